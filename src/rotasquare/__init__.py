@@ -1,0 +1,68 @@
+"""Plans who does what in which round, and proves how near the best the plan is."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rotasquare import paper, rules
+    from rotasquare.audit.evaluate import evaluate
+    from rotasquare.model.allocation import Allocation
+    from rotasquare.model.errors import InputError
+    from rotasquare.model.problem import Problem
+    from rotasquare.model.result import Result
+    from rotasquare.planning.pareto import pareto
+    from rotasquare.planning.solve import solve
+    from rotasquare.reading.read import read
+    from rotasquare.reading.schedule import read_schedule
+    from rotasquare.reports.write import write
+    from rotasquare.squares.complete import complete_square
+    from rotasquare.squares.extend import extend_square
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Allocation",
+    "InputError",
+    "Problem",
+    "Result",
+    "complete_square",
+    "evaluate",
+    "extend_square",
+    "paper",
+    "pareto",
+    "read",
+    "read_schedule",
+    "rules",
+    "solve",
+    "write",
+]
+
+# Names load on first use, so that the import and `rotasquare --help` are quick.
+_HOMES = {
+    "Allocation": "model.allocation",
+    "InputError": "model.errors",
+    "Problem": "model.problem",
+    "Result": "model.result",
+    "complete_square": "squares.complete",
+    "evaluate": "audit.evaluate",
+    "extend_square": "squares.extend",
+    "pareto": "planning.pareto",
+    "read": "reading.read",
+    "read_schedule": "reading.schedule",
+    "solve": "planning.solve",
+    "write": "reports.write",
+}
+
+if not TYPE_CHECKING:  # so that a type checker still reports a misspelt name
+
+    def __getattr__(name: str) -> object:
+        if name in _HOMES:
+            globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+            return globals()[name]
+        if name in __all__:
+            return import_module(f"{__name__}.{name}")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Solving methods. They see positions and whole numbers, never names."""

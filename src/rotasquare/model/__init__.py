@@ -1,0 +1,1 @@
+"""The data that every other layer shares: problems, rules, schedules and results. NumPy only."""

@@ -1,0 +1,145 @@
+"""Turns the arguments of `Problem` into checked arrays and names."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sized
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rotasquare.model.arrays import Floats, Ints, read_only, stored
+from rotasquare.model.errors import InputError, did_you_mean
+
+MAX_ENTRIES = 30_000_000
+MAX_VALUE = 1e100  # so that no sum or product overflows
+MAX_SEATS = 10**9
+
+Names = tuple[str, ...]
+
+
+def check_size(agents: int, items: int, rounds: int) -> None:
+    """Call this before allocating anything of a problem's size."""
+    if agents * items * rounds > MAX_ENTRIES:
+        raise InputError(
+            f"The problem is too large: {agents:,} agents × {items:,} items × {rounds:,} rounds is "
+            f"{agents * items * rounds:,} entries, and the limit is {MAX_ENTRIES:,} (30 million)."
+        )
+
+
+def whole_number(option: str, given: object, least: int) -> int:
+    if isinstance(given, bool) or not isinstance(given, Integral) or int(given) < least:
+        raise InputError(f"{option} must be a whole number from {least}, not {given!r}.")
+    return int(given)
+
+
+def as_names(option: str, given: Any) -> Names | int | None:
+    """Unique names, or only their count, or None where nothing was given."""
+    if given is None:
+        return None
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+        if isinstance(given, Integral):
+            return whole_number(option, given, least=1)
+        raise InputError(f"{option} must be a count or a list of names, not {given!r}.")
+    names = tuple(str(name) for name in given)
+    if not all(name.strip() for name in names):
+        raise InputError(f"{option} holds a blank name.")
+    if len(set(names)) < len(names):
+        repeated = Counter(names).most_common(1)[0][0]
+        raise InputError(f'{option} holds "{repeated}" more than once; names must be unique.')
+    return names
+
+
+def count_of(names: Names | int) -> int:
+    return names if isinstance(names, int) else len(names)
+
+
+def axis_names(option: str, given: Names | int | None, size: int) -> Names:
+    if given is not None and count_of(given) != size:
+        raise InputError(f"values has {size:,} {option}, but {count_of(given):,} were given in `{option}`.")
+    if isinstance(given, tuple):
+        return given
+    return tuple(f"{option[:-1].capitalize()} {number}" for number in range(1, size + 1))
+
+
+def value_array(values: Any, rounds: Names | int | None) -> Floats:
+    """A read-only [agent, item, round] copy. A 2-D table is stored once and repeated in every round."""
+    shape = _shape(values)
+    if 0 in shape:
+        raise InputError("values is empty: a problem needs at least one agent, one item and one round.")
+    if len(shape) == 2:
+        if rounds is None:
+            raise InputError("values is an agent × item table, so give `rounds`: a count or names.")
+        shape = (*shape, count_of(rounds))
+    if len(shape) != 3 or 0 in shape:
+        raise InputError("values must be [agent, item, round], or [agent, item] with one round or more.")
+    check_size(*shape)
+    array = _numbers("values", stored(values) if getattr(values, "ndim", 0) == 3 else values)
+    if (beyond := np.abs(array) > MAX_VALUE).any():
+        raise InputError(f"values{_first(beyond)} is too large: the limit is ±{MAX_VALUE:g}.")
+    return np.broadcast_to(read_only(array).reshape(*shape[:2], -1), shape)
+
+
+def rank_array(ranks: Any, shape: tuple[int, ...]) -> Ints:
+    array = _counts("ranks", stored(ranks) if getattr(ranks, "ndim", 0) == 3 else ranks)
+    if _shape(ranks) not in (shape, shape[:2]):
+        raise InputError(f"ranks must have the shape of values, {shape}, not {_shape(ranks)}.")
+    return np.broadcast_to(read_only(array).reshape(*shape[:2], -1), shape)
+
+
+def seat_array(option: str, given: Any, items: Names, rounds: Names) -> Ints:
+    """[item, round] from one number, one per item (a list, or a dict by name), or the whole grid."""
+    if isinstance(given, Mapping):
+        by_name = {str(name): seats for name, seats in given.items()}
+        for name in sorted(by_name.keys() - set(items)):
+            raise InputError(f'{option} names the unknown item "{name}".{did_you_mean(name, items)}')
+        for name in sorted(set(items) - by_name.keys()):
+            raise InputError(f'{option} has no number for the item "{name}".')
+        given = [by_name[name] for name in items]
+    array, grid = _counts(option, given), (len(items), len(rounds))
+    if array.shape not in ((), grid[:1], grid):
+        raise InputError(
+            f"{option} must be one number, one for each of the {grid[0]} items, "
+            f"or a {grid[0]} × {grid[1]} grid of items by rounds; its shape is {array.shape}."
+        )
+    return read_only(np.broadcast_to(array[:, None] if array.ndim == 1 else array, grid).copy())
+
+
+def _shape(values: Any) -> tuple[int, ...]:
+    """The shape that nested lists claim, read off their first entries without copying them."""
+    if hasattr(values, "shape"):
+        return tuple(values.shape)
+    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Sized):
+        return ()
+    assert isinstance(values, Iterable)
+    return (len(values), *_shape(next(iter(values), None)))
+
+
+def _numbers(option: str, given: Any) -> Floats:
+    try:
+        raw = np.asarray(given)
+    except ValueError:
+        raise InputError(f"{option} is ragged: its rows must all have the same length.") from None
+    try:
+        if raw.dtype.kind not in "biufO":
+            raise TypeError
+        array = raw.astype(np.float64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{option} must hold only numbers.") from None
+    if not (finite := np.isfinite(array)).all():
+        raise InputError(f"{option}{_first(~finite)} is {array[~finite][0]}; it must be a finite number.")
+    return array
+
+
+def _counts(option: str, given: Any) -> Ints:
+    array = _numbers(option, given)
+    if (wrong := (array < 0) | (array > MAX_SEATS) | (array != np.rint(array))).any():
+        raise InputError(
+            f"{option}{_first(wrong)} is {array[wrong][0]:g}; "
+            f"it must be a whole number from 0 to {MAX_SEATS:,}."
+        )
+    return array.astype(np.int64)
+
+
+def _first(mask: NDArray[np.bool_]) -> str:
+    return "".join(f"[{index}]" for index in np.unravel_index(mask.argmax(), mask.shape))

@@ -1,0 +1,32 @@
+"""The one error that bad input raises, and the wording that its messages share."""
+
+from collections.abc import Iterable, Sequence
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names the place and the cause."""
+
+    __module__ = "rotasquare"
+
+
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    """The known name that `name` most likely misspells, if any is close."""
+    from difflib import get_close_matches
+
+    by_spelling = {candidate.casefold(): candidate for candidate in known}
+    matches = get_close_matches(name.casefold(), by_spelling, n=1, cutoff=0.6)
+    return by_spelling[matches[0]] if matches else None
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """A sentence to append to an error, or nothing when no name is close."""
+    match = nearest(name, known)
+    return "" if match is None else f' Did you mean "{match}"?'
+
+
+def one_of(option: str, given: object, choices: Sequence[str]) -> str:
+    """Returns `given` if it is among `choices`, and otherwise lists them in an error."""
+    if not isinstance(given, str) or given not in choices:
+        hint = did_you_mean(str(given), choices)
+        raise InputError(f'Unknown {option} "{given}". Choose from: {", ".join(choices)}.{hint}')
+    return given

@@ -1,0 +1,119 @@
+"""What a search returns."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypedDict
+
+import numpy as np
+
+from rotasquare.model.allocation import Allocation, as_array
+from rotasquare.model.options import Options
+from rotasquare.model.problem import Problem
+from rotasquare.model.records import FrozenDict
+from rotasquare.model.units import plain
+from rotasquare.model.verdicts import Verdict
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+class Assignment(TypedDict):
+    agent: str
+    item: str
+    round: str
+    value: float
+
+
+class Explanation(FrozenDict[Any]):
+    """Why no schedule exists: the JSON's `{message, rules, fix}`, whose keys are attributes too."""
+
+    def __init__(self, message: str, rules: Iterable[str] = (), fix: str | None = None) -> None:
+        super().__init__(message=message, rules=list(rules), fix=fix)
+
+    @property
+    def message(self) -> str:
+        return str(self["message"])
+
+    @property
+    def rules(self) -> list[str]:
+        """The rules and limits that clash, in words and with their rows."""
+        return list(self["rules"])
+
+    @property
+    def fix(self) -> str | None:
+        """A change that was verified to make a schedule possible."""
+        fix: str | None = self["fix"]
+        return fix
+
+
+@dataclass(frozen=True)
+class Change:
+    """One person's round before and after a replan. None is no placement."""
+
+    agent: str
+    round: str
+    before: str | None
+    after: str | None
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a running search. `note` announces a wait, such as the first run's compilation."""
+
+    value: float | None
+    bound: float | None
+    seconds: float
+    note: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """A schedule with its value and a true bound, or the reason why there is none.
+
+    `value` and `bound` are the sum of utilities for the utilitarian objective, and otherwise the worst-off
+    utility. `optimal` means that every stage of the goal is proved. What is missing is None.
+    """
+
+    __module__ = "rotasquare"
+
+    problem: Problem
+    options: Options
+    status: Status
+    method: str  # what found the schedule or the proof
+    seconds: float
+    allocation: Allocation | None = None
+    value: float | None = None
+    bound: float | None = None
+    utilities: Mapping[str, float] = field(default_factory=FrozenDict, repr=False)
+    fairness: Mapping[str, Verdict] = field(default_factory=FrozenDict, repr=False)
+    explanation: Explanation | None = None
+    moves: int | None = None
+    moves_bound: int | None = None
+    changes: tuple[Change, ...] = field(default=(), repr=False)  # of a replan; newcomers' placements too
+    warnings: tuple[str, ...] = ()  # the problem's, then the search's
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.value, self.bound)
+
+    @property
+    def assignments(self) -> list[Assignment] | None:
+        """The placements by name, in the order of the agents and then of the rounds."""
+        return None if self.allocation is None else named_assignments(self.problem, self.allocation)
+
+
+def relative_gap(value: float | None, bound: float | None) -> float | None:
+    if value is None or bound is None:
+        return None
+    return 0.0 if bound == value else (bound - value) / max(abs(bound), abs(value))
+
+
+def named_assignments(problem: Problem, allocation: Allocation) -> list[Assignment]:
+    triples = as_array(allocation)
+    triples = triples[np.lexsort((triples[:, 2], triples[:, 0]))]
+    values = problem.values[tuple(triples.T)].tolist()
+    return [
+        Assignment(
+            agent=problem.agents[a], item=problem.items[i], round=problem.rounds[r], value=plain(value)
+        )
+        for (a, i, r), value in zip(triples.tolist(), values, strict=True)
+    ]

@@ -1,0 +1,1 @@
+"""Chooses among the engines, shares out the time, and returns an audited result."""
