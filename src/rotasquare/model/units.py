@@ -18,7 +18,7 @@ def whole_unit(values: Floats) -> Fraction | None:
         return Fraction(1)
     if sizes[-1] <= 2**53 and (sizes == np.rint(sizes)).all():
         return Fraction(int(np.gcd.reduce(sizes.astype(np.int64))))
-    magnitude = Fraction(10) ** int(np.floor(np.log10(sizes[0])))
+    magnitude: Fraction = Fraction(10) ** int(np.floor(np.log10(sizes[0])))
     candidates = [magnitude / 10**digits for digits in range(11)]
     candidates.append(Fraction(1, lcm(*range(1, 17))))  # thirds, sevenths and the like
     for unit in candidates:
