@@ -1,0 +1,41 @@
+"""Values as whole numbers, which is what exact proofs and OR-Tools need."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from rotasquare.model.arrays import Floats, Ints, stored
+from rotasquare.model.units import plain, whole_unit
+
+TOLERANCE = Fraction(1, 10**6)  # of the largest absolute value, where values are not whole in any unit
+_LARGEST_SUM = 2**58  # leaves solvers room to add a few such sums in 64 bits
+
+
+@dataclass(frozen=True)
+class Scale:
+    """A value is its weight times `unit`: exactly, or else to within half a unit."""
+
+    unit: Fraction
+    exact: bool
+
+    def slack(self, terms: int) -> int:
+        """The gap, in weights, that still counts as optimal for a sum of this many values."""
+        return 0 if self.exact else 2 * terms
+
+    def bound(self, weight: int, terms: int) -> float:
+        """A bound on a sum of weights, as a true bound on the sum of their values."""
+        return plain((weight + (0 if self.exact else Fraction(3 * terms, 4))) * self.unit)
+
+
+def to_weights(values: Floats, placements: int) -> tuple[Ints, Scale]:
+    """`placements` is the most that a schedule can hold."""
+    layer = stored(values)
+    largest = Fraction(max(float(layer.max()), -float(layer.min())))
+    unit = whole_unit(layer)
+    if unit is not None and largest / unit * placements <= _LARGEST_SUM:
+        scale = Scale(unit, exact=True)
+    else:  # slack and rounding together stay under the tolerance
+        scale = Scale(largest * TOLERANCE / (4 * placements), exact=False)
+    weights = np.rint(layer / float(scale.unit)).astype(np.int64)
+    return np.broadcast_to(weights, values.shape), scale

@@ -1,0 +1,1 @@
+"""Matchings, edge colourings and decompositions of bipartite graphs."""
