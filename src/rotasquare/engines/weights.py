@@ -36,6 +36,8 @@ def to_weights(values: Floats, placements: int) -> tuple[Ints, Scale]:
     if unit is not None and largest / unit * placements <= _LARGEST_SUM:
         scale = Scale(unit, exact=True)
     else:  # slack and rounding together stay under the tolerance
-        scale = Scale(largest * TOLERANCE / (4 * placements), exact=False)
+        scale = Scale(
+            largest * max(TOLERANCE / (4 * placements), Fraction(placements, _LARGEST_SUM)), exact=False
+        )
     weights = np.rint(layer / float(scale.unit)).astype(np.int64)
     return np.broadcast_to(weights, values.shape), scale
