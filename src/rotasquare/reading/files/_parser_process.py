@@ -1,0 +1,96 @@
+"""The child process of `workbook.py`: a workbook on standard input, messages on standard output.
+
+Its arguments are the folder that holds the parser, a memory cap in bytes, and the most positions in a sheet.
+It imports nothing from the package, so that it starts quickly.
+"""
+
+import datetime
+import io
+import marshal
+import sys
+
+_SHEETS_AT_THE_LIMIT = 5  # in one workbook
+
+
+class _Texts(dict[object, str]):
+    """The text of each value, made once."""
+
+    def __missing__(self, value: object) -> str:
+        self[value] = text = _text(value)
+        return text
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float):
+        return str(int(value)) if value.is_integer() and abs(value) < 1e16 else repr(value)
+    if isinstance(value, datetime.time):
+        return value.isoformat("seconds" if value.second else "minutes")
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
+    return str(value)
+
+
+def _send(*message: object) -> None:
+    data = marshal.dumps(message)  # type: ignore[arg-type]
+    sys.stdout.buffer.write(len(data).to_bytes(8))
+    sys.stdout.buffer.write(data)
+    sys.stdout.buffer.flush()
+
+
+def _cap_memory(limit: int) -> None:
+    try:
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+    except (ImportError, ValueError, OSError):
+        pass  # not on every system; there a failed allocation still ends only this process
+
+
+def _send_sheets(data: bytes, most: int) -> None:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    texts, left = _Texts(), _SHEETS_AT_THE_LIMIT * most
+    for about in workbook.sheets_metadata:
+        if about.typ != SheetTypeEnum.WorkSheet:
+            continue
+        _send("opening", about.name)
+        sheet = workbook.get_sheet_by_name(about.name)
+        top, indent = sheet.start or (0, 0)
+        span = sheet.height * (sheet.width + indent)
+        if span > most or (left := left - span) < 0:
+            return _send("too wide")
+        numbers, rows = [], []
+        for number, values in enumerate(sheet.to_python(), top + 1):
+            if values.count("") == len(values):
+                continue
+            # True equals 1, so it must not go through the dict.
+            row = [str(value).upper() if isinstance(value, bool) else texts[value] for value in values]
+            if "".join(row).strip():
+                while not row[-1]:
+                    row.pop()
+                numbers.append(number)
+                rows.append([""] * indent + row)
+        _send("sheet", about.visible != SheetVisibleEnum.Visible, numbers, rows)
+    return _send("done")
+
+
+def main(folder: str, memory: str, most: str) -> None:
+    sys.path.append(folder)
+    from python_calamine import CalamineError, PasswordError
+
+    _cap_memory(int(memory))
+    try:
+        _send_sheets(sys.stdin.buffer.read(), int(most))
+    except PasswordError:
+        _send("encrypted")
+    except MemoryError:
+        _send("too wide")
+    except CalamineError as error:
+        if "limit" in str(error).lower():
+            _send("too wide")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

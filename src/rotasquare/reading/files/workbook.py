@@ -1,0 +1,102 @@
+"""From XLSX, XLS and ODS bytes to sheets.
+
+The parser holds a sheet as one dense block and aborts its process when that cannot be allocated, which a tiny
+workbook with a far-off cell, or a damaged one, brings about. So it runs in a child process with capped memory.
+"""
+
+import io
+import marshal
+import subprocess
+import sys
+import zipfile
+from importlib.util import find_spec
+from pathlib import Path
+
+from rotasquare.model.errors import InputError
+from rotasquare.reading.files.limits import MAX_POSITIONS, MAX_UNPACKED_BYTES, TOO_WIDE
+from rotasquare.reading.files.sheet import Sheet, Source
+
+_BASE_MEMORY = 700 * 2**20  # a sheet at the limit of positions takes about 500 MB
+_MEMORY_PER_BYTE = 8
+_BASE_SECONDS = 20
+_BYTES_PER_SECOND = 2**20
+_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+
+
+def open_workbook(file: str, data: bytes) -> Source:
+    size = _unpacked_size(file, data) if data.startswith(b"PK") else 4 * len(data)
+    if not data.startswith(b"PK") and "EncryptedPackage".encode("utf-16-le") in data:
+        raise _encrypted(file)
+    child = _run_parser(file, data, size)
+    stream = io.BytesIO(child.stdout)
+    sheets: list[Sheet] = []
+    current = None
+    while message := _next_message(stream):
+        match message:
+            case ("opening", name):
+                current = name
+            case ("sheet", hidden, numbers, rows):
+                sheets.append(Sheet(file, current, rows, numbers, hidden))
+            case ("encrypted",):
+                raise _encrypted(file)
+            case ("too wide",):
+                raise Sheet(file, current, [], []).error(TOO_WIDE)
+            case ("done",):
+                return Source(file, tuple(sheets))
+    if b"memory allocation" in child.stderr:
+        raise Sheet(file, current, [], []).error(f"the workbook is damaged, or {TOO_WIDE}")
+    raise _damaged(file)
+
+
+def _unpacked_size(file: str, data: bytes) -> int:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            parts = archive.infolist()
+    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+        raise _damaged(file) from None
+    size = sum(part.file_size for part in parts)
+    if size > MAX_UNPACKED_BYTES:
+        raise InputError(f"{file}: the workbook is too large: it unpacks to more than 500 MB, the limit.")
+    if any(part.flag_bits & 1 for part in parts):
+        raise _encrypted(file)
+    if _PARTS.isdisjoint(part.filename.lower().replace("\\", "/") for part in parts):
+        raise InputError(
+            f"{file}: this is an archive or a document, not a workbook. "
+            "Unpack it, or save the table as CSV, XLSX, XLS or ODS."
+        )
+    return size
+
+
+def _run_parser(file: str, data: bytes, size: int) -> subprocess.CompletedProcess[bytes]:
+    parser = find_spec("python_calamine")
+    if parser is None or parser.origin is None:
+        raise ModuleNotFoundError("Reading workbooks needs python-calamine.")
+    script = Path(__file__).with_name("_parser_process.py")
+    arguments = [Path(parser.origin).parents[1], _BASE_MEMORY + _MEMORY_PER_BYTE * size, MAX_POSITIONS]
+    try:
+        return subprocess.run(
+            [sys.executable, "-I", "-S", str(script), *map(str, arguments)],  # bare, to start in milliseconds
+            input=data,
+            capture_output=True,
+            timeout=_BASE_SECONDS + size / _BYTES_PER_SECOND,
+            check=False,
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(f"{file}: the workbook is damaged, or takes far too long to open.") from None
+
+
+def _next_message(stream: io.BytesIO) -> object:
+    size = int.from_bytes(stream.read(8))
+    message = stream.read(size)
+    return marshal.loads(message) if size and len(message) == size else None
+
+
+def _damaged(file: str) -> InputError:
+    return InputError(
+        f"{file}: the workbook cannot be opened: it is damaged or cut off, or is not a spreadsheet. "
+        "Download or save it again."
+    )
+
+
+def _encrypted(file: str) -> InputError:
+    return InputError(f"{file}: the workbook is encrypted. Save a copy without the password.")
