@@ -1,0 +1,57 @@
+"""A task's aim as a model's objective, and its holds as rows."""
+
+import numpy as np
+
+from rotasquare.engines.exact.encoding import Encoding
+from rotasquare.engines.exact.model import ABSENT
+from rotasquare.engines.instance import chosen
+from rotasquare.engines.task import Aim, Capped, Hold, Kept, Lowest, Total
+from rotasquare.model.arrays import Ints
+
+Sum = tuple[Ints, Ints]  # variables and their coefficients
+
+
+def add_aim(encoding: Encoding, aim: Aim) -> None:
+    encoding.model.maximise(*_score(encoding, aim))
+
+
+def add_hold(encoding: Encoding, hold: Hold) -> None:
+    if hold.aim == Lowest(1):
+        encoding.model.add(encoding.utilities[:, None], low=hold.least)
+    else:
+        encoding.model.add(_score(encoding, hold.aim), low=hold.least)
+
+
+def _score(encoding: Encoding, aim: Aim) -> Sum:
+    """A sum that is at most the schedule's score, and can reach it."""
+    match aim:
+        case Total():
+            return encoding.placed[encoding.allowed], encoding.weights[encoding.allowed]
+        case Kept():
+            past = encoding.instance.past
+            assert past is not None
+            old = encoding.placed[encoding.pool(chosen(past.grid, encoding.instance.shape[1]))]
+            return old, np.ones_like(old)
+        case Lowest(count):
+            return _lowest(encoding, count)
+        case Capped(cap):
+            return _capped(encoding, cap)
+
+
+def _lowest(encoding: Encoding, count: int) -> Sum:
+    """The sum of the k lowest is the most that k × level − the shortfalls from that level can be."""
+    model, (low, high), start = encoding.model, encoding.utility_range, encoding.start_utilities
+    least, most, now = (np.sort(utilities)[count - 1] for utilities in (low, high, start))
+    level = model.variables(1, low=least, high=most, start=now)
+    may_fall_short = (low < most) & (count > 1)
+    shortfalls = model.variables(may_fall_short, high=most - low, start=np.maximum(now - start, 0))
+    model.add(encoding.utilities[:, None], shortfalls[:, None], (level, -1), low=0)
+    shortfalls = shortfalls[shortfalls != ABSENT]
+    return np.append(level, shortfalls), np.append(count, np.full(len(shortfalls), -1))
+
+
+def _capped(encoding: Encoding, cap: int) -> Sum:
+    low, high, start = np.minimum([*encoding.utility_range, encoding.start_utilities], cap)
+    counted = encoding.model.variables(len(low), low=low, high=high, start=start)
+    encoding.model.add(encoding.utilities[:, None], (counted[:, None], -1), low=0)
+    return counted, np.ones_like(counted)

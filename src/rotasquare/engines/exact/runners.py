@@ -1,0 +1,117 @@
+"""Runs a model on HiGHS or CP-SAT within a budget. A run that is not interrupted repeats exactly."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from queue import Empty
+from typing import Any, Literal
+
+import numpy as np
+
+from rotasquare.engines.budget import Budget
+from rotasquare.engines.exact.model import Model
+from rotasquare.engines.exact.program import Answer, Numbers, Program, Settings
+from rotasquare.engines.exact.workers import working
+from rotasquare.model.arrays import Mask
+
+Solver = Literal["highs", "cp-sat"]
+Listener = Callable[[Answer], None]
+
+_FINEST_STEP = 1e-7  # of the largest objective coefficient
+_LARGEST_COEFFICIENT = 100_000  # in a row; HiGHS takes 1e-6 of a variable for none of it
+
+
+def run(
+    model: Model | Program,
+    budget: Budget,
+    solver: Solver,
+    *,
+    seed: int = 0,
+    gap: int = 0,
+    options: Mapping[str, Any] | None = None,
+    listen: Listener = lambda news: None,
+) -> Answer:
+    """Maximises over whole numbers, and charges the budget.
+
+    Args:
+        gap: a solution this near the bound is optimal.
+        options: the solver's own, by name.
+        listen: gets each better solution or bound, in the caller's thread; the last is the answer.
+    """
+    settings = Settings(budget.work, seed, gap, linear=False, options=options or {})
+    return _run(model, budget, solver.replace("-", "_"), settings, listen)
+
+
+def run_linear(model: Model | Program, budget: Budget, *, options: Mapping[str, Any] | None = None) -> Answer:
+    """Maximises over real numbers, on HiGHS. An optimal answer has `values` and `duals`."""
+    settings = Settings(budget.work, seed=0, gap=0, linear=True, options=options or {})
+    return _run(model, budget, "highs", settings, lambda news: None)
+
+
+def suits_highs(program: Program, gap: int = 0) -> bool:
+    """Whether floating point can tell apart what this program must, so that a proof by HiGHS is one."""
+    reach = np.abs(program.objective) @ np.maximum(np.abs(program.low), np.abs(program.high)).astype(float)
+    return bool(
+        max(np.abs(program.objective).max(initial=0), reach * 1e-4) * _FINEST_STEP <= gap + 1
+        and np.abs(program.coefficients).max(initial=0) <= _LARGEST_COEFFICIENT
+    )
+
+
+def _run(model: Model | Program, budget: Budget, module: str, settings: Settings, listen: Listener) -> Answer:
+    if budget.spent():
+        return Answer()
+    whole = model.program() if isinstance(model, Model) else model
+    program, free, binding = whole.reduced()
+    answer = Answer()
+
+    def hear(news: Answer) -> None:
+        nonlocal answer
+        news = _restored(news, whole, free, binding, program.offset)
+        listen(news)
+        values = answer.values if news.values is None else news.values
+        answer = replace(news, values=values, bound=min(news.bound, answer.bound))
+
+    if evident := _evident_answer(whole, program, settings):
+        hear(evident)
+    else:
+        _follow(module, replace(program, offset=0), settings, budget, hear)
+    budget.charge(answer.work + 1e-7 * whole.entries)
+    return answer
+
+
+def _follow(module: str, program: Program, settings: Settings, budget: Budget, hear: Listener) -> None:
+    with working((module, program, settings)) as messages:
+        last = False
+        while not last and not budget.interrupted():
+            try:
+                last, news = messages.get(timeout=0.02)
+            except Empty:
+                continue
+            if isinstance(news, Exception):
+                raise news
+            hear(news)
+
+
+def _evident_answer(whole: Program, program: Program, settings: Settings) -> Answer | None:
+    """The solvers treat a program without variables or rows, or with an empty range, as an error."""
+    empty_rows = (np.diff(program.row_starts) == 0) | (program.row_low > program.row_high)
+    if empty_rows.any() or (whole.low > whole.high).any():
+        return Answer("infeasible", bound=-math.inf, work=1e-4)
+    if len(program.row_low):
+        return None
+    values = np.where(program.objective > 0, program.high, program.low)
+    duals = np.zeros(0) if settings.linear else None
+    return Answer("optimal", values, (program.objective @ values).item(), duals, work=1e-4)
+
+
+def _restored(news: Answer, whole: Program, free: Mask, binding: Mask, offset: float) -> Answer:
+    """An answer about the reduced program, as one about the whole."""
+    values = None if news.values is None else _spread(news.values, free, whole.low)
+    duals = None if news.duals is None else _spread(news.duals, binding, np.zeros(len(binding)))
+    return replace(news, values=values, duals=duals, bound=news.bound + offset)
+
+
+def _spread(part: Numbers, where: Mask, rest: Numbers) -> Numbers:
+    full = rest.astype(part.dtype)
+    full[where] = part
+    return full
