@@ -1,0 +1,6 @@
+"""`python -m rotasquare`"""
+
+from rotasquare.cli import main
+
+if __name__ == "__main__":
+    main()

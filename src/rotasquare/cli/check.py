@@ -1,0 +1,50 @@
+"""`rotasquare check`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import rotasquare as rs
+from rotasquare.cli.console import note
+from rotasquare.cli.exits import DONE, IMPOSSIBLE
+from rotasquare.cli.options import AnswersFile, FileOptions, OutputOptions, ProblemOptions, with_groups
+from rotasquare.model.errors import InputError
+
+_MOST_STRAYS = 20
+
+
+@with_groups
+def check(
+    file: AnswersFile,
+    schedule: Annotated[
+        Path,
+        typer.Argument(metavar="SCHEDULE", help="A plan as written or edited, or a person x round table."),
+    ],
+    *,
+    limits: ProblemOptions,
+    reading: FileOptions,
+    output: OutputOptions,
+) -> None:
+    """Check and score a schedule."""
+    from rotasquare.cli.steps import Run
+    from rotasquare.reading.schedule import read_stored
+    from rotasquare.reports.summary import summarise
+
+    run = Run(output, inputs=[file, schedule, limits.rules, reading.items, reading.people])
+    problem = run.read(file, limits, reading)
+    stored = read_stored(schedule, problem)
+    if stored.strays:
+        raise InputError(_listing([stray.message for stray in stored.strays]))
+    planned_partial = stored.complete is False
+    if planned_partial and not limits.partial:
+        note(f"{schedule} was planned with --partial, and is checked that way.")
+    audit = rs.evaluate(problem, stored, complete=not (limits.partial or planned_partial))
+    run.deliver(summarise(audit))
+    raise typer.Exit(IMPOSSIBLE if audit.violations else DONE)
+
+
+def _listing(messages: list[str]) -> str:
+    distinct = list(dict.fromkeys(messages))
+    rest = len(distinct) - _MOST_STRAYS
+    return "\n".join([*distinct[:_MOST_STRAYS], *([f"... and {rest:,} more."] if rest > 0 else [])])

@@ -1,0 +1,124 @@
+"""The options that subcommands share. Nothing here imports NumPy, so that `--help` is quick."""
+
+import csv
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from rotasquare.model.errors import InputError
+
+
+def flag(*names: str, shown: str | None = None, about: str) -> Any:
+    """An option whose value is shown in the help as `shown`."""
+    return Option(*names, metavar=shown, help=about)
+
+
+AnswersFile = Annotated[
+    Path, Argument(metavar="FILE", help="The answers: CSV, TSV, XLSX, XLS, ODS or PrefLib.")
+]
+TimeLimit = Annotated[float, flag("--time-limit", shown="S", about="Seconds to search for.")]
+Seed = Annotated[int, flag("--seed", shown="N", about="Seed of the lottery that breaks ties.")]
+Outputs = Annotated[
+    list[Path] | None,
+    flag("--output", "-o", shown="OUT", about="Write a .xlsx, .csv, .json or .html file. Repeatable."),
+]
+AsJson = Annotated[bool, flag("--json", about="Print one JSON object instead of the summary.")]
+
+
+@dataclass
+class ProblemOptions:
+    rounds: Annotated[str | None, flag(shown="N|NAMES", about="How many rounds, or their names.")] = None
+    capacity: Annotated[int | None, flag(shown="N", about="Seats of an item in a round.")] = None
+    minimum: Annotated[int | None, flag(shown="N", about="Fewest people on an item in a round.")] = None
+    rules: Annotated[Path | None, flag(shown="FILE", about="A rules table.")] = None
+    partial: Annotated[bool, flag("--partial", about="Allow people to have free rounds.")] = False
+
+
+@dataclass
+class FileOptions:
+    items: Annotated[Path | None, flag(shown="FILE", about="A table of items and their seats.")] = None
+    people: Annotated[Path | None, flag(shown="FILE", about="A list of everyone to be placed.")] = None
+    ranks: Annotated[bool, flag("--ranks", about="The numbers are ranks: 1 is best.")] = False
+    scores: Annotated[bool, flag("--scores", about="The numbers are scores: more is better.")] = False
+    points: Annotated[str | None, flag(shown="5,3,1", about="What ranks 1, 2, ... are worth.")] = None
+    sheet: Annotated[str | None, flag(shown="NAME", about="The sheet that holds the answers.")] = None
+    layout: Annotated[str | None, flag(shown="NAME", about="The layout, if it was misjudged.")] = None
+    header_row: Annotated[int | None, flag(shown="N", about="The header's row, from 1.")] = None
+    name_columns: Annotated[list[str] | None, flag(shown="NAMES", about="The columns of a name.")] = None
+    ignore: Annotated[list[str] | None, flag(shown="NAMES", about="Columns that are not choices.")] = None
+    encoding: Annotated[str | None, flag(shown="NAME", about="Such as utf-8 or cp1252.")] = None
+    separator: Annotated[str | None, flag(shown="CHAR", about="Between columns: , ; | or tab.")] = None
+    decimal: Annotated[str | None, flag(shown="CHAR", about="The decimal mark: . or ,")] = None
+
+
+@dataclass
+class SearchOptions:
+    objective: Annotated[str, flag(shown="O", about="utilitarian, egalitarian or leximin.")] = "utilitarian"
+    require: Annotated[
+        list[str] | None, flag(shown="NOTION", about="A fairness notion to meet, such as EF1. Repeatable.")
+    ] = None
+    method: Annotated[
+        str,
+        flag(
+            shown="M",
+            about="auto, exact, search, lp-rounding, lp-rounding-random, enumerate, colour-coding or kernel.",
+        ),
+    ] = "auto"
+    time_limit: TimeLimit = 10
+    effort: Annotated[int | None, flag(shown="N", about="A repeatable work budget, in place of time.")] = None
+    seed: Seed = 0
+    threads: Annotated[int | None, flag(shown="N", about="Cores to use; all by default.")] = None
+
+
+@dataclass
+class OutputOptions:
+    outputs: Outputs = None
+    as_json: AsJson = False
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Lets a command take a group of options as one dataclass. Typer sees the group's fields."""
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {name: p.annotation for name, p in own.items() if is_dataclass(p.annotation)}
+    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
+
+    @wraps(command)
+    def flattened(**given: Any) -> None:
+        built = {
+            name: groups[name](**{field: given.pop(field) for field in members[name]}) for name in groups
+        }
+        command(**given, **built)
+
+    flat = [
+        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for name in own
+        for parameter in members.get(name, {name: own[name]}).values()
+    ]
+    vars(flattened)["__signature__"] = inspect.Signature(flat)
+    flattened.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return flattened
+
+
+def names_in(text: str) -> list[str]:
+    """Names between commas. One that holds a comma goes in double quotes."""
+    try:
+        rows = list(csv.reader(text.splitlines(), skipinitialspace=True))
+    except csv.Error as error:
+        raise InputError(f"Cannot read the list of names: {error}.") from None
+    return [name.strip() for row in rows for name in row if name.strip()]
+
+
+def count_or_names(option: str, text: str) -> int | list[str]:
+    try:
+        number = float(text)
+    except ValueError:
+        number = None
+    names = names_in(text)
+    if not names or not (number is None or (number.is_integer() and number > 0)):
+        raise InputError(f'{option} takes a whole number from 1, or names between commas, not "{text}".')
+    return names if number is None else int(number)

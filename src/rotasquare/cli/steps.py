@@ -1,0 +1,129 @@
+"""The steps that subcommands share: read, search, and deliver."""
+
+import shutil
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NoReturn
+
+import typer
+
+import rotasquare as rs
+from rotasquare.cli.console import note, say, stop_on_interrupt, warn
+from rotasquare.cli.exits import EXIT_CODES
+from rotasquare.cli.options import FileOptions, OutputOptions, ProblemOptions, SearchOptions, names_in
+from rotasquare.cli.progress import LiveProgress
+from rotasquare.model.errors import InputError
+from rotasquare.reports.files import check_output, write_atomically
+from rotasquare.reports.summary import Summary, summarise
+from rotasquare.reports.terminal import terminal_text
+from rotasquare.reports.write import SUFFIXES, render
+
+_PIPE_WIDTH = 200
+
+
+class Run:
+    """One run of a subcommand. It checks the output paths first, so that no search is wasted."""
+
+    def __init__(self, output: OutputOptions, *, inputs: Iterable[Path | None]) -> None:
+        sources = [path for path in inputs if path is not None]
+        self._targets = [check_output(path, SUFFIXES, inputs=sources) for path in output.outputs or ()]
+        self._as_json = output.as_json
+        self._warned: set[str] = set()
+
+    def read(self, file: Path, limits: ProblemOptions, reading: FileOptions) -> rs.Problem:
+        """Reads the answers, and says how."""
+        if reading.ranks and reading.scores:
+            raise InputError("Give --ranks or --scores, not both.")
+        problem = rs.read(
+            file,
+            rounds=limits.rounds,
+            capacity=limits.capacity,
+            minimum=limits.minimum,
+            rules=limits.rules,
+            items=reading.items,
+            people=reading.people,
+            kind="ranks" if reading.ranks else "scores" if reading.scores else None,
+            points=reading.points,
+            sheet=reading.sheet,
+            layout=reading.layout,
+            header_row=reading.header_row,
+            name_columns=",".join(reading.name_columns or ()) or None,
+            ignore=",".join(reading.ignore or ()) or (),
+            encoding=reading.encoding,
+            separator=reading.separator,
+            decimal=reading.decimal,
+        )
+        (note if self._as_json else say)(f"{problem.reading}\n\n")
+        self._warn(problem.warnings)
+        return problem
+
+    def solve(
+        self,
+        problem: rs.Problem,
+        search: SearchOptions,
+        *,
+        complete: bool,
+        previous: rs.Allocation | None = None,
+        frozen_rounds: Sequence[str] = (),
+    ) -> NoReturn:
+        """Searches, delivers, and exits. After Ctrl-C it delivers the best so far."""
+        with stop_on_interrupt() as stop:
+            with LiveProgress() as progress:
+                result = rs.solve(
+                    problem,
+                    objective=search.objective,
+                    complete=complete,
+                    method=search.method,
+                    require=names_in(",".join(search.require or ())),
+                    previous=previous,
+                    frozen_rounds=frozen_rounds,
+                    time_limit=search.time_limit,
+                    effort=search.effort,
+                    seed=search.seed,
+                    threads=search.threads,
+                    on_progress=progress,
+                    stop=stop,
+                )
+            if stop.is_set():
+                note(
+                    "Stopped early." + ("" if result.allocation is None else " This is the best plan so far.")
+                )
+            self.deliver(summarise(result))
+        raise typer.Exit(EXIT_CODES[result.status])
+
+    def deliver(self, summary: Summary) -> None:
+        """Prints the summary and writes the files. One that fails does not cost the others."""
+        self._warn(summary.warnings)
+        failures = []
+        for target in [None, *dict.fromkeys(self._targets)]:
+            try:
+                self._print(summary) if target is None else _save(summary, target)
+            except InputError as error:
+                failures.append(str(error))
+        if failures:
+            raise InputError("\n".join(failures))
+
+    def _print(self, summary: Summary) -> None:
+        if self._as_json:
+            say(render(summary, ".json").decode())
+        else:
+            on_screen = sys.stdout is not None and sys.stdout.isatty()
+            say(
+                terminal_text(summary, width=shutil.get_terminal_size().columns if on_screen else _PIPE_WIDTH)
+            )
+
+    def _warn(self, warnings: Iterable[str]) -> None:
+        for warning in warnings:
+            if warning not in self._warned:
+                self._warned.add(warning)
+                warn(warning)
+
+
+def _save(summary: Summary, target: Path) -> None:
+    """An earlier plan is worth more than word that there is none. Scripts read that word from the JSON."""
+    if summary.allocation is None and target.exists() and target.suffix.lower() != ".json":
+        warn(f"{target} was left as it was, since there is no new plan.")
+    else:
+        write_atomically(target, render(summary, target.suffix))
+        note(f"Wrote {target}")

@@ -1,0 +1,43 @@
+"""A problem with no preferences, from counts or names and a rule or two."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from rotasquare.model.checks import as_names, check_size, count_of
+from rotasquare.model.problem import Problem
+from rotasquare.model.rules import Carryover, Meet, Rule
+
+
+def design_problem(
+    agents: int | Sequence[str],
+    items: int | Sequence[str],
+    *,
+    rounds: int | Sequence[str] | None = None,
+    capacity: int | None = None,
+    minimum: int | None = None,
+    meet: int | None = None,
+    carryover: bool = False,
+    rules: Iterable[Rule] = (),
+) -> Problem:
+    """By default everyone gets every item, in groups just large enough to seat everyone."""
+    agent_count, item_count = _count("agents", agents), _count("items", items)
+    rounds = item_count if rounds is None else rounds
+    round_count = _count("rounds", rounds)
+    check_size(agent_count, item_count, round_count)
+    asked = [*([] if meet is None else [Meet(max=meet)]), *([Carryover()] if carryover else [])]
+    return Problem(
+        np.zeros((agent_count, item_count)),
+        agents=agents,
+        items=items,
+        rounds=rounds,
+        capacity=max(-(-agent_count // max(item_count, round_count)), minimum or 0)
+        if capacity is None
+        else capacity,
+        minimum=minimum or 0,
+        rules=[*asked, *rules],
+    )
+
+
+def _count(option: str, given: int | Sequence[str]) -> int:
+    return count_of(as_names(option, given) or ())

@@ -1,0 +1,58 @@
+"""The result as one JSON object. Its keys are a stored format: see docs/formats.md."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+from rotasquare import __version__
+from rotasquare.model.result import named_assignments
+from rotasquare.reports.summary import FORMAT, Summary
+
+# ASCII is safe on every terminal, and whatever encoding the reader assumes.
+_encode = json.JSONEncoder(ensure_ascii=True, allow_nan=False).encode
+
+
+def result_object(summary: Summary) -> dict[str, Any]:
+    problem, result, allocation = summary.problem, summary.result, summary.allocation
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "status": result and result.status,
+        "objective": result and result.options.objective,
+        "complete": summary.complete,
+        "value": summary.value,
+        "bound": result and result.bound,
+        "gap": result and result.gap,
+        "method": result and result.method,
+        "seed": summary.settings.seed,
+        "seconds": result and result.seconds,
+        "moves": result and result.moves,
+        "moves_bound": result and result.moves_bound,
+        "options": summary.settings.options,
+        "agents": problem.agents,
+        "items": problem.items,
+        "rounds": problem.rounds,
+        "warnings": summary.warnings,
+        "violations": summary.violations,
+        "assignments": None if allocation is None else named_assignments(problem, allocation),
+        "changes": summary.replan and [asdict(change) for change in summary.replan.changes],
+        "not_run": summary.seating and summary.seating.not_run,
+        "utilities": summary.utilities,
+        "fairness": {
+            notion: {"holds": verdict.holds, "witness": verdict.witness and dict(verdict.witness)}
+            for notion, verdict in summary.fairness.items()
+        },
+        "explanation": summary.explanation,
+    }
+
+
+def result_json(summary: Summary) -> str:
+    """A line for each key and each placement, so that it can be edited and compared."""
+    lines = [f"  {_encode(key)}: {_spread(value)}" for key, value in result_object(summary).items()]
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _spread(value: object) -> str:
+    if isinstance(value, list) and value:
+        return "[\n    " + ",\n    ".join(map(_encode, value)) + "\n  ]"
+    return _encode(value)

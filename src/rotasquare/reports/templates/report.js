@@ -1,0 +1,73 @@
+"use strict";
+
+function setUpSearch(section) {
+  const pageSize = Number(section.dataset.pageSize);
+  const [search, group, found, more] = ["search", "group", "found", "more"].map((id) => document.getElementById(id));
+  const fold = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+  const people = [...section.querySelectorAll(".person")].map((element) => ({
+    element,
+    name: fold(element.dataset.agent),
+    groups: element.dataset.groups.split(" "),
+  }));
+  let shown = people.slice(0, pageSize).map((person) => person.element);
+  let opened = [];
+
+  function show(limit) {
+    const words = fold(search.value).split(/\s+/).filter(Boolean);
+    const matches = people.filter(
+      (person) => words.every((word) => person.name.includes(word)) && (!group?.value || person.groups.includes(group.value)),
+    );
+    shown.forEach((element) => (element.hidden = true));
+    shown = matches.slice(0, limit).map((person) => person.element);
+    shown.forEach((element) => (element.hidden = false));
+
+    // Whoever looks up one person wants their reasons too.
+    opened.forEach((why) => (why.open = false));
+    opened = words.length && shown.length <= 3 ? shown.flatMap((element) => [...element.querySelectorAll(".why")]) : [];
+    opened.forEach((why) => (why.open = true));
+
+    more.hidden = shown.length === matches.length;
+    found.textContent = matches.length
+      ? `Showing ${shown.length.toLocaleString("en")} of ${matches.length.toLocaleString("en")}`
+      : "Nobody matches.";
+    document.dispatchEvent(new CustomEvent("people-shown", { detail: shown }));
+  }
+
+  search.addEventListener("input", () => show(pageSize));
+  group?.addEventListener("change", () => show(pageSize));
+  more.addEventListener("click", () => show(shown.length * 3));
+  show(pageSize);
+}
+
+function setUpPrinting() {
+  let folded = [];
+  for (const button of document.querySelectorAll("button[data-print]")) {
+    button.addEventListener("click", () => {
+      document.body.dataset.print = button.dataset.print;
+      window.print();
+    });
+  }
+  window.addEventListener("beforeprint", () => {
+    folded = [...folded, ...document.querySelectorAll("details.item:not([open])")];
+    folded.forEach((item) => (item.open = true));
+  });
+  window.addEventListener("afterprint", () => {
+    folded.splice(0).forEach((item) => (item.open = false));
+    delete document.body.dataset.print;
+  });
+}
+
+// In a frame filled by srcdoc, following a link to #people would load the page around it.
+function setUpLinks() {
+  for (const link of document.querySelectorAll(".embedded nav a")) {
+    link.addEventListener("click", (event) => {
+      event.preventDefault();
+      document.querySelector(link.getAttribute("href")).scrollIntoView();
+    });
+  }
+}
+
+const peopleSection = document.getElementById("people");
+if (peopleSection) setUpSearch(peopleSection);
+setUpPrinting();
+setUpLinks();
