@@ -1,0 +1,111 @@
+"""Too few seats."""
+
+import numpy as np
+
+from rotasquare.model.arrays import Ints, Mask, stored
+from rotasquare.model.words import counted, listed, people
+from rotasquare.planning.why_not.counts import Counts, Shortfall, Side
+
+
+def short_round(counts: Counts) -> Shortfall | None:
+    side = counts.rounds
+    needed = side.due.sum(axis=0)
+    short = needed > side.usable
+    if not short.any():
+        return None
+    when = int(short.argmax())
+    numbers = np.stack([needed, side.usable, side.capacity.sum(axis=1)])
+    alike = len(short) > 1 and (numbers == numbers[:, :1]).all()
+    spread = f"in {counted(np.count_nonzero(side.capacity[when]), 'item')}"
+    message = f"{'Each round' if alike else side.names[when]} has {places(side, [when], spread)}"
+    return Shortfall(when, f"{message}; {_need_one(needed[when], counts)}.", every_item=True)
+
+
+def short_item(counts: Counts) -> Shortfall | None:
+    side = counts.items
+    needed = side.due.sum(axis=0)
+    item = int((needed - side.usable).argmax())
+    if needed[item] <= side.usable[item]:
+        return None
+    supply = places(side, [item], over_rounds(counts))
+    return Shortfall(item, f"{side.names[item]} has {supply}; {_need_one(needed[item], counts)}.")
+
+
+def short_cell(counts: Counts) -> Shortfall | None:
+    """Those for whom a cell is the only way to fill a round, or to have an item."""
+    allowed, (_, items, rounds) = counts.allowed, counts.allowed.shape
+    agents, when = np.nonzero(counts.round_due & (stored(allowed).sum(axis=1, dtype=np.int32) == 1))
+    by_round = (agents * items + allowed[agents, :, when].argmax(axis=1)) * rounds + when
+    by_item = by_round[:0]
+    if stored(allowed).shape[2] == rounds:
+        agents, what = np.nonzero(counts.item_due)
+        choices = allowed[agents, what]
+        by_item = ((agents * items + what) * rounds + choices.argmax(axis=1))[choices.sum(axis=1) == 1]
+    agents, cells = np.divmod(np.union1d(by_round, by_item), items * rounds)
+    over = np.bincount(cells, minlength=items * rounds) > counts.capacity.ravel()
+    if not over.any():
+        return None
+    cell, problem = int(over.argmax()), counts.problem
+    item, now = divmod(cell, rounds)
+    names = [problem.agents[agent] for agent in agents[cells == cell]]
+    return Shortfall(
+        cell,
+        f"{problem.items[item]} has {counted(counts.capacity[item, now], 'place')} in {problem.rounds[now]}; "
+        f"{people(len(names))} must be there: {listed(names)}.",
+    )
+
+
+def short_items(counts: Counts) -> Shortfall | None:
+    """Nobody has an item twice, so large items cannot make up for all the small ones."""
+    return _short_group(counts, counts.items, over_rounds(counts), "nobody has an item twice")
+
+
+def short_rounds(counts: Counts) -> Shortfall | None:
+    return _short_group(counts, counts.rounds, "", "nobody has two items in a round")
+
+
+def _short_group(counts: Counts, side: Side, spread: str, reason: str) -> Shortfall | None:
+    """The condition of Gale and Ryser: takes away the largest first, with all that they could absorb."""
+    largest_first = np.argsort(-side.usable, kind="stable")
+    wanted, supply, found = counts.least.copy(), int(side.usable.sum()), None
+    for taken, one in enumerate(largest_first):
+        if not (needed := int(wanted.sum(where=wanted > 0))):
+            break
+        if needed > supply:
+            found = taken, needed, np.count_nonzero(wanted > 0)
+        wanted -= side.allowed[:, one]
+        supply -= int(side.usable[one])
+    if found is None:
+        return None
+    taken, needed, takers = found
+    group = np.sort(largest_first[taken:]).tolist()
+    names = listed([side.names[one] for one in group]) if taken else f"The {side.noun}s"
+    verb = "has" if taken and len(group) == 1 else "have"
+    why = f", as {reason}" if taken else ""
+    return Shortfall(
+        tuple(group),
+        f"{names} {verb} {places(side, group, spread)}; {need(takers, counts)} {needed:,} there{why}.",
+        every_item=not taken or side.noun == "round",
+    )
+
+
+def places(side: Side, group: list[int] | Ints | Mask, spread: str) -> str:
+    """`30 places over 3 rounds`, and how many of them can be used."""
+    nominal, usable = int(side.capacity[group].sum()), int(side.usable[group].sum())
+    text = f"{counted(nominal, 'place')} {spread}".strip()
+    if usable == nominal:
+        return text
+    return f"{text}, of which {f'only {usable:,}' if usable else 'none'} can be used under the rules"
+
+
+def over_rounds(counts: Counts) -> str:
+    left = counted(np.count_nonzero(~counts.frozen), "round")
+    return f"in the {left} left" if counts.frozen.any() else f"over {left}"
+
+
+def need(count: int, counts: Counts) -> str:
+    return f"{people(count)} {'still ' * bool(counts.frozen.any())}{'needs' if count == 1 else 'need'}"
+
+
+def _need_one(count: int, counts: Counts) -> str:
+    return f"{need(count, counts)} one"

@@ -1,0 +1,46 @@
+"""Proofs of impossibility that need no search."""
+
+from collections.abc import Callable
+
+from rotasquare.engines.instance import Instance
+from rotasquare.model.problem import Problem
+from rotasquare.planning.why_not.arguments import designs, minimums, people, quotas, seats
+from rotasquare.planning.why_not.counts import Counts, Shortfall
+
+Argument = Callable[[Counts], Shortfall | None]
+
+# The plainest come first, and each may assume that those before it found nothing.
+ARGUMENTS: tuple[Argument, ...] = (
+    people.nothing_left,
+    people.too_much_due,
+    quotas.beyond_one_person,
+    quotas.wrong_sum,
+    seats.short_round,
+    seats.short_item,
+    seats.short_cell,
+    quotas.short_category,
+    seats.short_items,
+    seats.short_rounds,
+    minimums.unfilled_cell,
+    minimums.unfilled_round,
+    minimums.unfilled_item,
+    minimums.unfilled_overall,
+    quotas.unfilled_category,
+    minimums.too_many_must_run,
+    minimums.no_group_size,
+    designs.too_few_routes,
+    designs.too_many_meetings,
+    designs.uneven_steps,
+)
+
+
+def impossible_by_counting(problem: Problem, instance: Instance) -> bool:
+    """True is a proof, and False says nothing. `instance` was prepared from `problem`."""
+    return first_shortfall(Counts.of(problem, instance)) is not None
+
+
+def first_shortfall(counts: Counts) -> tuple[Argument, Shortfall] | None:
+    for argument in ARGUMENTS:
+        if (shortfall := argument(counts)) is not None:
+            return argument, shortfall
+    return None

@@ -1,0 +1,163 @@
+"""The numbers that counting arguments start from, in the problem's own order."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rotasquare.engines.instance import Instance, chosen
+from rotasquare.engines.lottery import Lottery
+from rotasquare.model.arrays import Ints, Mask, stored
+from rotasquare.model.indexed import IndexedRule
+from rotasquare.model.problem import Problem, indexed_rules
+from rotasquare.model.rules import Before, Optional, Rule, Runs
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """What an argument found."""
+
+    subject: Hashable  # the person or place, to tell whether it is still short under fewer rules
+    message: str
+    every_item: bool = False  # whether it adds up the limits of all items
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """The items, each with its cells over the rounds; or the rounds, each with its cells over the items."""
+
+    noun: str
+    across: str  # the other side's noun
+    names: tuple[str, ...]
+    allowed: Mask  # [agent, one]
+    due: Mask  # [agent, one]
+    capacity: Ints  # [one, other]
+    seats: Ints  # [one, other]: the part of the capacity that anyone could use
+    minimum: Ints  # [one, other]
+    thresholds: Ints  # [one, other]
+    runs: Ints  # [one]: how many of its cells may be in use
+
+    @cached_property
+    def usable(self) -> Ints:
+        largest_first = -np.sort(-self.seats, axis=1)
+        running = np.arange(self.seats.shape[1]) < self.runs[:, None]
+        return np.asarray(largest_first.sum(axis=1, where=running))
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """What is still to be planned: frozen rounds have no seats here, and what was had in them is not due."""
+
+    problem: Problem
+    allowed: Mask  # [agent, item, round]
+    round_due: Mask  # [agent, round]
+    item_due: Mask  # [agent, item]
+    owed: Ints  # [agent]: the placements that completeness asks for
+    had: Mask  # [agent, item], in frozen rounds
+    frozen: Mask  # [round]
+    capacity: Ints  # [item, round]
+
+    @classmethod
+    def of(cls, problem: Problem, instance: Instance, owed: Ints | None = None) -> "Counts":
+        """`instance` was prepared from `problem`. `owed` replaces its numbers of placements."""
+        lottery, lines, past = instance.lottery, instance.lines, instance.past
+        back = Lottery(np.argsort(lottery.agents), np.argsort(lottery.items), np.argsort(lottery.rounds))
+        if owed is None:
+            owed = instance.due[back.agents] * instance.complete
+        allowed = back.shuffle_triples(lines.allowed)
+        item_due = lines.item_due[back.agents][:, back.items]
+        had, frozen = np.zeros_like(item_due), np.zeros(len(problem.rounds), np.bool_)
+        if past is not None and past.frozen.any():
+            frozen = past.frozen[back.rounds]
+            history = chosen(lottery.restore_grid(past.grid)[:, frozen], len(problem.items))
+            had, owed = history.any(axis=2), owed - history.sum(axis=(1, 2))
+            allowed = allowed & ~frozen & ~had[:, :, None]
+        allowed, item_due = _in_order(allowed, item_due & ~had, had, _rules(problem, Before))
+        round_due = lines.round_due[back.agents][:, back.rounds] & ~frozen
+        return cls(problem, allowed, round_due, item_due, owed, had, frozen, problem.capacity * ~frozen)
+
+    def rules(self, *kinds: type[Rule]) -> list[IndexedRule]:
+        return _rules(self.problem, *kinds)
+
+    def who(self, failing: Mask, *numbers: Ints) -> str:
+        """The first of these agents, or `everyone` where the same numbers hold for all."""
+        alike = len(failing) > 1 and failing.all() and all((row == row[0]).all() for row in numbers)
+        return "everyone" if alike else self.problem.agents[failing.argmax()]
+
+    @cached_property
+    def eligible(self) -> Ints:
+        """[item, round]: how many agents could be there."""
+        return np.broadcast_to(stored(self.allowed).sum(axis=0), self.capacity.shape)
+
+    @cached_property
+    def least(self) -> Ints:
+        """[agent]: the fewest placements in any valid schedule."""
+        return np.maximum(self.owed, np.maximum(self.round_due.sum(axis=1), self.item_due.sum(axis=1)))
+
+    @cached_property
+    def most(self) -> Ints:
+        return np.asarray(np.minimum(self.items.allowed.sum(axis=1), self.rounds.allowed.sum(axis=1)))
+
+    @cached_property
+    def items(self) -> Side:
+        runs = np.full(len(self.problem.items), len(self.problem.rounds))
+        for rule in self.rules(Runs):
+            if _names_item(rule):
+                runs[rule.items] = np.minimum(runs[rule.items], rule.high or 0)
+        allowed = stored(self.allowed).any(axis=2)
+        return Side("item", "round", self.problem.items, allowed, self.item_due, *self._cells, runs=runs)
+
+    @cached_property
+    def rounds(self) -> Side:
+        runs = np.full(len(self.problem.rounds), len(self.problem.items))
+        for rule in self.rules(Runs):
+            if not _names_item(rule):
+                runs[rule.rounds] = np.minimum(runs[rule.rounds], rule.high or 0)
+        allowed = np.broadcast_to(stored(self.allowed).any(axis=1), self.round_due.shape)
+        a, b, c, d = (cells.T for cells in self._cells)
+        return Side("round", "item", self.problem.rounds, allowed, self.round_due, a, b, c, d, runs=runs)
+
+    @cached_property
+    def _cells(self) -> tuple[Ints, Ints, Ints, Ints]:
+        minimum, optional = self.problem.minimum * (self.capacity > 0), optional_cells(self.problem)
+        seats = np.where(optional & (minimum > self.eligible), 0, np.minimum(self.capacity, self.eligible))
+        return self.capacity, seats, minimum * ~optional, minimum * optional
+
+
+def optional_cells(problem: Problem) -> Mask:
+    optional = np.zeros(problem.capacity.shape, np.bool_)
+    for rule in _rules(problem, Optional):
+        optional[np.ix_(rule.items, rule.rounds)] = True
+    return optional
+
+
+def _rules(problem: Problem, *kinds: type[Rule]) -> list[IndexedRule]:
+    return [rule for rule in indexed_rules(problem) if isinstance(rule.rule, kinds)]
+
+
+def _names_item(rule: IndexedRule) -> bool:
+    return isinstance(rule.rule, Runs) and rule.rule.item is not None
+
+
+def _in_order(allowed: Mask, item_due: Mask, had: Mask, rules: list[IndexedRule]) -> tuple[Mask, Mask]:
+    """What `before` rules leave: a later item waits for a round that could hold the earlier, and needs it."""
+    if not rules:
+        return allowed, item_due
+    allowed = allowed.copy()
+    for _ in range(min(len(rules), allowed.shape[2])):  # each pass follows a chain one link further
+        start = np.count_nonzero(allowed), np.count_nonzero(item_due)
+        for rule in rules:
+            earlier, later = rule.items[0], rule.others[0]
+            agents = rule.agents[~had[rule.agents, earlier]]
+            allowed[agents, later] &= _after_any(allowed[agents, earlier])
+            bound = agents[item_due[agents, later]]
+            item_due[bound, earlier] = True
+            allowed[bound, earlier] &= _after_any(allowed[bound, later, ::-1])[:, ::-1]
+        if start == (np.count_nonzero(allowed), np.count_nonzero(item_due)):
+            break
+    return allowed, item_due
+
+
+def _after_any(rounds: Mask) -> Mask:
+    return np.asarray(rounds.cumsum(axis=1) > rounds)
