@@ -7,6 +7,7 @@ from rotasquare.model.rules import cite
 from rotasquare.model.words import counted
 from rotasquare.reports.sheets import INK, RULE, TINT, Book, Cell, write_text
 from rotasquare.reports.summary import Summary
+from rotasquare.reports.summary.choices import Bar
 from rotasquare.reports.summary.fairness import fairness_rows
 
 _WIDTHS = (17, 15, 15, 53)
@@ -23,7 +24,7 @@ def add_summary(book: Book, summary: Summary) -> None:
     if summary.warnings:
         page.text([f"See the Warnings sheet: {counted(len(summary.warnings), 'warning')}."], bold=True)
     if choices := summary.choices:
-        page.chart([(bar.label, bar.placements, bar.people) for bar in choices.bars])
+        page.chart(choices.bars)
         page.section("Fairness")
         for row in fairness_rows(summary.fairness):
             page.labelled(row.notion, f"{row.verdict.capitalize()}. {row.witness or row.meaning + '.'}")
@@ -68,15 +69,13 @@ class _Page:
         write_text(self._sheet, self._row, 0, label, self._book.format({"valign": "top"}))
         self.text([text], column=1)
 
-    def chart(self, bars: Sequence[tuple[str, int, int]]) -> None:
+    def chart(self, bars: Sequence[Bar]) -> None:
         self._row += 1
         self._cells(["Choice", "Placements", "People", ""], bold=True, font_color=INK, bg_color=TINT)
-        top = self._row
-        for label, placements, people in bars:
-            self._cells([label, placements, people], bottom=1, bottom_color=RULE)
-            self._sheet.write_number(self._row - 1, 3, placements)
-        bar = {"type": "data_bar", "bar_only": True, "bar_solid": True, "bar_color": "#2A7F8E"}
-        self._sheet.conditional_format(top, 3, self._row - 1, 3, bar | {"min_type": "num", "min_value": 0})
+        ink = self._book.format({"font_color": INK}, indent=1)
+        for bar in bars:
+            write_text(self._sheet, self._row, 3, bar.drawn("█"), ink)
+            self._cells([bar.label, bar.placements, bar.people], bottom=1, bottom_color=RULE)
 
     def _cells(self, cells: Sequence[Cell], **style: object) -> None:
         for column, cell in enumerate(cells):

@@ -16,7 +16,6 @@ from rotasquare.reports.summary.seating import Seating
 _WHOLE_PEOPLE, _WHOLE_CELLS = 50, 1200  # a schedule within both is shown whole
 _ABRIDGED_PEOPLE = 10
 _MOST_MOVERS = 200
-_BAR = 30
 
 
 def terminal_text(summary: Summary, *, width: int = 100) -> str:
@@ -83,10 +82,9 @@ def _moves(moves: Moves) -> Iterator[str]:
 
 def _chart(choices: Choices) -> Iterator[str]:
     yield "Placements by choice:"
-    longest = max(1, *(bar.placements for bar in choices.bars))
+    digits = len(f"{max(bar.placements for bar in choices.bars):,}")
     for bar in choices.bars:
-        marks = "#" * -(-_BAR * bar.placements // longest)
-        yield f"  {bar.label:<13} {bar.placements:>{len(f'{longest:,}')},}  {marks}".rstrip()
+        yield f"  {bar.label:<13} {bar.placements:>{digits},}  {bar.drawn('#')}".rstrip()
 
 
 def _fairness(summary: Summary) -> Iterator[str]:

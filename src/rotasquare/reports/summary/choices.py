@@ -1,5 +1,6 @@
 """Preferences as 1st, 2nd, … choices, and how far a schedule meets them."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +14,7 @@ from rotasquare.reports.summary.seating import Seating
 UNRANKED = 2**40  # sorts after every rank
 NOT_CHOSEN = "not chosen"
 _MOST_BARS = 10
+_BAR_MARKS = 30
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,10 @@ class Bar:
     label: str
     placements: int
     people: int
+    share: float  # of the longest bar
+
+    def drawn(self, mark: str) -> str:
+        return mark * math.ceil(_BAR_MARKS * self.share)
 
 
 class Choices:
@@ -74,7 +80,11 @@ class Choices:
             groups[f"{ordinal(alone + 1)} or lower"] = (placed > alone) & (placed < UNRANKED)
         if (placed == UNRANKED).any():
             groups[NOT_CHOSEN.capitalize()] = placed == UNRANKED
-        return [Bar(label, int(at.sum()), int(self._agents_with(at).sum())) for label, at in groups.items()]
+        longest = max(1, *(int(at.sum()) for at in groups.values()))
+        return [
+            Bar(label, int(at.sum()), int(self._agents_with(at).sum()), share=int(at.sum()) / longest)
+            for label, at in groups.items()
+        ]
 
     @cached_property
     def demand(self) -> Ints:

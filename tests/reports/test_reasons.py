@@ -1,0 +1,232 @@
+"""Every sentence of every reason is read back and checked against the schedule, with the audit as judge."""
+
+import random
+import re
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import rotasquare as rs
+from rotasquare import rules
+from rotasquare.audit.violations import violations
+from rotasquare.model.options import Options
+from rotasquare.reports.summary import reasons, summarise
+from tests.reports.plans import club, club_result, result_of
+
+KINDS = ("ranks", "ranks by round", "scores", "scores by round")
+
+
+class Case:
+    """A random valid schedule, under limits and rules that it only just keeps."""
+
+    def __init__(self, kind, seed):
+        self.rng = rng = random.Random(f"{kind}{seed}")
+        self.kind = kind
+        self.shape = agents, items, rounds = rng.randint(3, 7), rng.randint(3, 6), rng.randint(2, 3)
+        self.plan = {
+            (a, r): i
+            for a in range(agents)
+            for r, i in enumerate(rng.sample(range(items), rounds))
+            if seed % 3 or rng.random() < 0.8
+        }
+        load = np.zeros((items, rounds), int)
+        for (_, r), i in self.plan.items():
+            load[i, r] += 1
+        draw = np.random.default_rng(seed)
+        values, ranks = self._preferences(draw)
+        self.problem = rs.Problem(
+            values,
+            ranks=ranks,
+            agents=[f"Pupil{a}" for a in range(agents)],
+            items=[f"I{i}" for i in range(items)],
+            rounds=[f"R{r}" for r in range(rounds)],
+            capacity=load + draw.integers(0, 3, load.shape),
+            minimum=load * (draw.random(load.shape) < 0.2),
+            categories={"Group": ["I0", "I1", "I2"]},
+        )
+        for rule in self._rules():
+            stricter = self.problem.replace(rules=[*self.problem.rules, rule])
+            if rule.kind == "optional":
+                stricter = stricter.replace(minimum=np.where(load, stricter.minimum, stricter.capacity))
+            if not self.breaks(self.plan, stricter):
+                self.problem = stricter
+
+    def _preferences(self, draw):
+        agents, items, rounds = self.shape
+        shape = (agents, items, rounds if "by round" in self.kind else 1)
+        if "scores" in self.kind:
+            return np.broadcast_to(draw.integers(-1, 5, shape), self.shape), None
+        ranks = draw.random(shape).argsort(axis=1) + 1
+        ranks = np.broadcast_to(np.where(ranks < items, ranks, 0), self.shape)
+        return np.where(ranks > 0, items - ranks, 0), ranks
+
+    def _rules(self):
+        rng, problem = self.rng, self.problem
+        (who, other), (item, later) = rng.sample(problem.agents, 2), rng.sample(problem.items, 2)
+        when = rng.choice(problem.rounds)
+        candidates = [
+            *(rules.Pin(who=who, item=item), rules.Pin(who=other, item=later, round=when)),
+            *(rules.Ban(who=who, item=later), rules.Ban(who=other, round=when)),
+            *(rules.Quota(item="Group", min=1), rules.Quota(who=who, item="Group", max=1)),
+            *(rules.Before(who=who, item=item, other=later), rules.Before(item=later, other=item)),
+            *(rules.Together(who=a, other=b) for a in problem.agents for b in problem.agents if a < b),
+            *(rules.Apart(who=who, other=other), rules.Meet(max=1), rules.Optional()),
+            *(rules.Runs(item=item, max=1), rules.Runs(max=3), rules.Runs(round=when, max=2)),
+        ]
+        return [rule for rule in candidates if rng.random() < 0.6]
+
+    def breaks(self, plan, problem):
+        return violations(problem, rs.Allocation([(a, i, r) for (a, r), i in plan.items()]), complete=False)
+
+    def summary(self):
+        triples = [(a, i, r) for (a, r), i in self.plan.items()]
+        return summarise(result_of(self.problem, triples, options=Options(complete=False)))
+
+    def worth(self, a, i, r):
+        """0 for what was not chosen, and for no item."""
+        values = self.problem.values[a]
+        if i is None:
+            return 0
+        return values[i, r] + 2 if values.max() <= 0 and values.min() < 0 else max(values[i, r], 0)
+
+    def rank(self, a, i, r):
+        if not self.worth(a, i, r):
+            return None
+        if self.problem.ranks is not None:
+            return self.problem.ranks[a, i, r]
+        return len({value for value in self.problem.values[a, :, r] if value >= self.problem.values[a, i, r]})
+
+    def is_away(self, a, r):
+        closed = self.problem.replace(
+            capacity=99 * np.sign(self.problem.capacity),
+            minimum=0,
+            rules=[rule for rule in self.problem.rules if rule.kind == "ban"],
+        )
+        return all(self.breaks({(a, r): i}, closed) for i in range(self.shape[1]))
+
+    def higher_choices(self, a):
+        _, items, rounds = self.shape
+        missed = set()
+        for r in range(rounds):
+            held = self.plan.get((a, r))
+            for i in range(items):
+                if held is None:
+                    higher = self.problem.values[a, i, r] > 0 and not self.is_away(a, r)
+                else:
+                    higher = self.worth(a, i, r) > self.worth(a, held, r)
+                if higher and "by round" in self.kind:
+                    missed.add((i, (r,)))
+                elif higher and all(self.plan.get((a, when)) != i for when in range(rounds)):
+                    missed.add((i, tuple(range(rounds))))
+        return missed
+
+    def verify(self, a, i, rounds, sentence):
+        """Asserts that the sentence is true, and returns what kind it is."""
+        holders = [(b, r) for (b, r), held in self.plan.items() if held == i and r in rounds]
+        if sentence.startswith("It was full"):
+            assert len(holders) == self.problem.capacity[i, rounds].sum() > 0
+            assert f"its {len(holders)} seat" in sentence
+            said = re.findall(r"(\d+) who (?:ranked it (\d+)|did not choose it)", sentence)
+            counts = {int(rank) if rank else None: int(count) for count, rank in said}
+            assert counts == Counter(self.rank(b, i, r) for b, r in holders) or "lower" in sentence
+            return "full"
+        [kind] = {self._verify_round(a, i, r, sentence) for r in rounds}
+        return kind
+
+    def _verify_round(self, a, i, r, sentence):
+        held, swapped = self.plan.get((a, r)), self.plan | {(a, r): i}
+        if sentence.startswith("It was closed"):
+            assert self.problem.capacity[i, r] == 0
+            return "closed"
+        if elsewhere := re.match(r"They have it in R(\d)", sentence):
+            assert self.plan[a, int(elsewhere[1])] == i
+            return "had"
+        if sentence.startswith("It clashed with a better"):
+            assert self.worth(a, held, r) > self.worth(a, i, r)
+            return "clash"
+        if sentence.startswith("It clashed with an equally"):
+            assert self.worth(a, held, r) == self.worth(a, i, r)
+            return "tie"
+        if sentence.startswith("It had room"):
+            assert not self.breaks(swapped, self.problem)
+            return "traded"
+        assert sentence.startswith("A rule")
+        roomy = self.problem.replace(capacity=99 * np.sign(self.problem.capacity))
+        if "minimum" in sentence or "to run" in sentence:
+            kept = [rule for rule in roomy.rules if rule.kind == "optional"]
+            assert set(self.breaks(swapped, roomy.replace(rules=kept))) - set(
+                self.breaks(swapped, roomy.replace(minimum=0, rules=kept))
+            )
+            return "minimum"
+        blamed = [
+            rule for rule in roomy.rules if str(rule) in sentence or f"they stay {rule.kind}" in sentence
+        ]
+        bans = [rule for rule in roomy.rules if rule.kind == "ban" and blamed[0].kind == "together"]
+        alone = roomy.replace(minimum=0, rules=blamed + bans)
+        assert set(self.breaks(swapped, alone)) - set(self.breaks(swapped, alone.replace(rules=bans)))
+        return blamed[0].kind
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_higher_choice_has_a_reason_and_every_reason_is_true(kind):
+    seen = set()
+    for seed in range(60):
+        case = Case(kind, seed)
+        for a, missed in enumerate(case.summary().missed):
+            assert {
+                (reason.item, tuple(reason.obstacles)) for reason in missed.reasons
+            } == case.higher_choices(a)
+            assert set(re.findall(r"Pupil\d", str(missed))) <= {f"Pupil{a}"}
+            for reason in missed.reasons:
+                covered = []
+                for sentence in re.split(r"(?<=\.) ", reason.why):
+                    named = [] if "by round" in kind else re.findall(r"R(\d)", re.split("[:]", sentence)[0])
+                    rounds = [int(r) for r in named] or list(reason.obstacles)
+                    seen.add(case.verify(a, reason.item, rounds, sentence))
+                    covered += rounds
+                assert sorted(covered) == list(reason.obstacles)
+                assert reason.rank == case.rank(a, reason.item, covered[0])
+    assert seen >= {"full", "closed", "traded", "minimum", "ban", "pin", "quota", "before", "meet", "runs"}
+    assert seen >= ({"had"} if "by round" in kind else {"clash"}) | {"together", "apart"}
+
+
+def test_a_full_item_gives_counts_by_rank():
+    ann, bob, cy = summarise(club_result()).missed
+    assert not ann.reasons and not bob.reasons
+    assert str(cy) == "Art (1st choice): It was full in every round: its 2 seats went to 2 who ranked it 1st."
+
+
+def test_carryover_is_blamed_for_a_free_seat():
+    problem = rs.Problem([[0, 0, 1]] * 6, rounds=2, capacity=6, rules=[rules.Carryover()])
+    orders = [(first, then) for first in range(3) for then in range(3) if first != then]
+    result = result_of(problem, [(a, i, r) for a, order in enumerate(orders) for r, i in enumerate(order)])
+    assert "each item follows each other item" in str(summarise(result).missed[0])
+
+
+def test_one_list_of_cells_reports_a_clash_with_a_better_choice():
+    ranks = np.array([[[1, 0], [2, 0], [0, 3]]])
+    problem = rs.Problem(np.where(ranks > 0, 4 - ranks, 0), ranks=ranks, items=["A", "B", "C"])
+    [missed] = summarise(result_of(problem, [(0, 0, 0), (0, 2, 1)])).missed
+    assert str(missed) == "B in Round 1 (2nd choice): It clashed with a better choice."
+
+
+def test_a_trade_claims_only_what_was_proved():
+    roomy = club(capacity=3)
+    proved, unproved = club_result(roomy), club_result(roomy, status="feasible", bound=99)
+    assert str(summarise(proved).missed[2]).endswith("traded for the best overall result.")
+    assert str(summarise(unproved).missed[2]).endswith("that the search found.")
+    assert "traded" not in str(summarise(rs.evaluate(roomy, proved.allocation)).missed[2])
+
+
+def test_a_frozen_round_is_not_called_full():
+    result = club_result(options=Options(frozen_rounds=("Mon",)))
+    assert "too late to change in Mon. It was full in Tue" in str(summarise(result).missed[2])
+
+
+def test_past_the_limit_the_best_choices_are_explained_and_the_rest_counted(monkeypatch):
+    monkeypatch.setattr(reasons, "_MOST_IN_ALL", 5)
+    problem = rs.Problem([list(range(1, 21))], rounds=1)
+    [missed] = summarise(result_of(problem, [(0, 0, 0)])).missed
+    assert [reason.rank for reason in missed.reasons] == list(range(1, 13))
+    assert str(missed).endswith("7 lower choices not listed.")

@@ -1,0 +1,192 @@
+import csv
+import io
+import json
+from html.parser import HTMLParser
+
+import numpy as np
+import openpyxl
+import pytest
+from python_calamine import CalamineWorkbook
+
+import rotasquare as rs
+from rotasquare.reports import sheets
+from rotasquare.reports.summary import summarise
+from rotasquare.reports.terminal import terminal_text
+from rotasquare.reports.write import render
+from tests.reports import plans
+
+
+def view(subject, suffix):
+    return render(summarise(subject), suffix)
+
+
+def csv_rows(subject):
+    return list(csv.DictReader(io.StringIO(view(subject, ".csv").decode("utf-8-sig"), newline="")))
+
+
+def tables(subject):
+    book = CalamineWorkbook.from_filelike(io.BytesIO(view(subject, ".xlsx")))
+    return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+
+
+class Page(HTMLParser):
+    def __init__(self, subject):
+        super().__init__()
+        self.tags, self.text = [], ""
+        self.feed(view(subject, ".html").decode())
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append((tag, dict(attrs)))
+
+    def handle_data(self, data):
+        self.text += data
+
+    def values(self, attribute):
+        return [attrs[attribute] for _, attrs in self.tags if attribute in attrs]
+
+
+def every_text(subject):
+    cells = (cell for rows in tables(subject).values() for row in rows for cell in row)
+    return {
+        "terminal": terminal_text(summarise(subject)),
+        "workbook": " ".join(map(str, cells)),
+        "csv": view(subject, ".csv").decode(),
+        "html": Page(subject).text,
+        "json": view(subject, ".json").decode(),
+    }
+
+
+@pytest.mark.parametrize("make", plans.EVERY_KIND)
+def test_every_view_of_every_outcome_records_its_options(make):
+    subject = make()
+    texts = every_text(subject)
+    options = json.loads(texts.pop("json"))["options"]
+    recorded = ["complete", "capacity"] + (["seed", "time_limit"] if isinstance(subject, rs.Result) else [])
+    for name in recorded:
+        value = json.dumps(options[name]).removesuffix(".0")
+        assert all(f"{name}={value}" in text or f"{name} {value}" in text for text in texts.values())
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (plans.impossible, ["Art has 2 places", "pin: everyone gets Art", "Add a seat."]),
+        (plans.replanned, ["Golf"]),
+    ],
+)
+def test_every_view_shows_explanations_and_moves(make, words):
+    assert all(word in text for text in every_text(make()).values() for word in words)
+
+
+def test_violations_are_in_every_view_but_the_mail_merge():
+    audit = plans.broken_audit()
+    texts = every_text(audit)
+    assert json.loads(texts.pop("json"))["violations"] == audit.violations != []
+    del texts["csv"]
+    assert all(violation in text for text in texts.values() for violation in audit.violations)
+    assert csv_rows(audit)[0]["Mon"] == "Art\nBand"
+
+
+def test_json_has_the_documented_keys_and_nulls():
+    result = plans.club_result()
+    stored = json.loads(view(result, ".json"))
+    assert (stored["format"], stored["status"], stored["value"], stored["gap"]) == (1, "optimal", 12, 0)
+    assert stored["assignments"] == result.assignments and stored["utilities"] == {
+        "Ann": 5,
+        "Bob": 5,
+        "Cy": 2,
+    }
+    assert stored["fairness"]["EQ"]["holds"] is False and stored["fairness"]["EQ"]["witness"]["agent"] == "Cy"
+    assert stored["moves"] is stored["changes"] is stored["explanation"] is None
+    nothing = json.loads(view(plans.impossible(), ".json"))
+    assert nothing.keys() == stored.keys() and nothing["explanation"]["fix"] == "Add a seat."
+    assert nothing["assignments"] is nothing["value"] is nothing["gap"] is None
+
+
+def test_csv_is_one_table_with_a_row_for_each_person():
+    result = plans.club_result(plans.club(attributes={"E-mail": ["a@x", "b@x", "c@x"], "mon": [1, 2, 3]}))
+    assert view(result, ".csv").startswith(
+        b"\xef\xbb\xbfName,Mon,Tue,Plan notes,Plan changes,E-mail,mon (answer),"
+    )
+    cy = csv_rows(result)[2]
+    assert [cy[key] for key in ("Name", "Mon", "Tue", "E-mail", "Plan seed")] == [
+        "Cy",
+        "Chess",
+        "Drama",
+        "c@x",
+        "7",
+    ]
+    assert "It was full" in cy["Plan notes"] and cy["Plan options"].startswith("complete=true")
+
+
+def test_csv_guards_what_a_spreadsheet_would_run():
+    rows = csv_rows(plans.odd_result())
+    assert [row["Name"] for row in rows[:7]] == ["'=1+1", "<b>", "[red]", "007", "''=x", "'-3", "'@home"]
+    assert rows[1]["<i>1"] == "'=SUM(A1)"
+
+
+def test_the_workbook_holds_the_schedule_by_person_and_by_item():
+    book = tables(plans.club_result())
+    assert list(book) == [
+        "Summary",
+        "Schedule",
+        "Rosters",
+        "Seats",
+        "People",
+        "Reasons",
+        "Warnings",
+        "Record",
+    ]
+    assert book["Schedule"][0] == ["Name", "Mon", "Tue"] and book["Schedule"][3] == ["Cy", "Chess", "Drama"]
+    assert book["Rosters"][1:3] == [["Art", "Mon", "Ann", "1st", 1], ["Art", "Tue", "Bob", "1st", 1]]
+    assert book["Seats"][3] == ["Chess", "1 of 1 (full)", "0 of 1", 1, 2, 1, 0]
+    assert book["People"][3] == ["Cy", "2nd, not chosen", "no", "Drama", 2]
+    assert book["Record"][0][:2] == ["rotasquare schedule", 1] and book["Record"][3] == ["Ann", "Art", "Mon"]
+
+
+def test_the_workbook_is_ready_to_print_and_holds_no_formula_or_link():
+    book = openpyxl.load_workbook(io.BytesIO(view(plans.odd_result(), ".xlsx")))
+    for sheet in book.worksheets[1:-1]:
+        assert sheet.freeze_panes == "B2" and sheet.print_title_rows == "$1:$1"
+    assert [page_break.id for page_break in book["Rosters"].row_breaks.brk] == [len(plans.ODD_NAMES) // 2 + 1]
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
+
+
+def test_a_table_too_long_for_a_workbook_is_refused_not_cut(monkeypatch):
+    monkeypatch.setattr(sheets, "_MAX_ROWS", 5)
+    with pytest.raises(rs.InputError, match="Rosters needs 6 rows"):
+        view(plans.club_result(), ".xlsx")
+
+
+def test_odd_names_stay_exactly_that_text():
+    result = plans.odd_result()
+    assert [row[0] for row in tables(result)["Schedule"][1:]] == plans.ODD_NAMES
+    assert json.loads(view(result, ".json"))["agents"] == plans.ODD_NAMES
+    page, terminal = Page(result), terminal_text(summarise(result))
+    assert page.values("data-agent") == plans.ODD_NAMES
+    assert all(name in page.text and name in terminal for name in [*plans.ODD_NAMES, plans.ODD_ITEM])
+    assert [tag for tag, _ in page.tags].count("script") == 1
+
+
+def test_the_report_loads_nothing_from_elsewhere():
+    page = Page(plans.replanned())
+    assert not page.values("src") and "url(" not in page.text
+    assert all(link == "data:," or link[1:] in page.values("id") for link in page.values("href"))
+
+
+def test_control_characters_never_reach_the_terminal():
+    problem = plans.club(agents=["\x1b[2JAnn", "Bob\r\nX", "Cy\x9b\u202e"])
+    text = terminal_text(summarise(plans.club_result(problem)))
+    assert "\\x1b[2JAnn" in text and "Bob\\r\\nX" in text and text.replace("\n", "").isprintable()
+
+
+def test_a_long_schedule_is_abridged_and_a_wide_one_wraps():
+    long = plans.result_of(
+        rs.Problem(np.ones((60, 1)), rounds=1, capacity=60), [(a, 0, 0) for a in range(60)]
+    )
+    text = terminal_text(summarise(long))
+    assert "10 of 60 people shown" in text and "Agent 11" not in text
+    wide = plans.result_of(rs.Problem(np.zeros((1, 12)), rounds=12), [(0, i, i) for i in range(12)])
+    table = terminal_text(summarise(wide), width=50).split("This plan")[0]
+    assert "Item 12" in table and max(map(len, table.splitlines())) <= 50
