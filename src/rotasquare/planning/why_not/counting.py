@@ -9,7 +9,7 @@ from rotasquare.planning.why_not.counts import Counts, Shortfall
 
 Argument = Callable[[Counts], Shortfall | None]
 
-# The plainest come first, and each may assume that those before it found nothing.
+# Each is sound on its own. The plainest come first, since the first finding is the one that is told.
 ARGUMENTS: tuple[Argument, ...] = (
     people.nothing_left,
     people.too_much_due,

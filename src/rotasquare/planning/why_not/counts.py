@@ -57,6 +57,7 @@ class Counts:
     had: Mask  # [agent, item], in frozen rounds
     frozen: Mask  # [round]
     capacity: Ints  # [item, round]
+    minimum: Ints
 
     @classmethod
     def of(cls, problem: Problem, instance: Instance, owed: Ints | None = None) -> "Counts":
@@ -71,16 +72,17 @@ class Counts:
         if past is not None and past.frozen.any():
             frozen = past.frozen[back.rounds]
             history = chosen(lottery.restore_grid(past.grid)[:, frozen], len(problem.items))
-            had, owed = history.any(axis=2), owed - history.sum(axis=(1, 2))
+            had, owed = np.asarray(history.any(axis=2)), owed - history.sum(axis=(1, 2))
             allowed = allowed & ~frozen & ~had[:, :, None]
         allowed, item_due = _in_order(allowed, item_due & ~had, had, _rules(problem, Before))
         round_due = lines.round_due[back.agents][:, back.rounds] & ~frozen
-        return cls(problem, allowed, round_due, item_due, owed, had, frozen, problem.capacity * ~frozen)
+        capacity = problem.capacity * ~frozen
+        return cls(problem, allowed, round_due, item_due, owed, had, frozen, capacity, problem.minimum)
 
     def rules(self, *kinds: type[Rule]) -> list[IndexedRule]:
         return _rules(self.problem, *kinds)
 
-    def who(self, failing: Mask, *numbers: Ints) -> str:
+    def who(self, failing: Mask, *numbers: Ints | Mask) -> str:
         """The first of these agents, or `everyone` where the same numbers hold for all."""
         alike = len(failing) > 1 and failing.all() and all((row == row[0]).all() for row in numbers)
         return "everyone" if alike else self.problem.agents[failing.argmax()]
@@ -93,7 +95,7 @@ class Counts:
     @cached_property
     def least(self) -> Ints:
         """[agent]: the fewest placements in any valid schedule."""
-        return np.maximum(self.owed, np.maximum(self.round_due.sum(axis=1), self.item_due.sum(axis=1)))
+        return np.asarray(np.max([self.owed, self.round_due.sum(axis=1), self.item_due.sum(axis=1)], axis=0))
 
     @cached_property
     def most(self) -> Ints:
@@ -105,7 +107,7 @@ class Counts:
         for rule in self.rules(Runs):
             if _names_item(rule):
                 runs[rule.items] = np.minimum(runs[rule.items], rule.high or 0)
-        allowed = stored(self.allowed).any(axis=2)
+        allowed = np.asarray(stored(self.allowed).any(axis=2))
         return Side("item", "round", self.problem.items, allowed, self.item_due, *self._cells, runs=runs)
 
     @cached_property
@@ -120,7 +122,7 @@ class Counts:
 
     @cached_property
     def _cells(self) -> tuple[Ints, Ints, Ints, Ints]:
-        minimum, optional = self.problem.minimum * (self.capacity > 0), optional_cells(self.problem)
+        minimum, optional = self.minimum * (self.capacity > 0), optional_cells(self.problem)
         seats = np.where(optional & (minimum > self.eligible), 0, np.minimum(self.capacity, self.eligible))
         return self.capacity, seats, minimum * ~optional, minimum * optional
 

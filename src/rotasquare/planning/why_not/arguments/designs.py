@@ -19,8 +19,8 @@ def too_few_routes(counts: Counts) -> Shortfall | None:
             if limit >= due.shape[1]:
                 continue
             group = np.sort(np.argsort(-due.sum(axis=0), kind="stable")[: limit + 1])
-            takers = np.count_nonzero(due[:, group].all(axis=1))
-            choices = np.count_nonzero(side.seats[group].any(axis=0))
+            takers = int(due[:, group].all(axis=1).sum())
+            choices = int(side.seats[group].any(axis=0).sum())
             if takers > (routes := math.perm(choices, limit + 1)):
                 names, supply = listed([side.names[one] for one in group]), counted(choices, side.across)
                 message = (
@@ -35,7 +35,7 @@ def too_few_routes(counts: Counts) -> Shortfall | None:
 
 
 def too_many_meetings(counts: Counts) -> Shortfall | None:
-    """Even when spread as thinly as can be, people meet more often than there are pairs: the Plotkin bound."""
+    """Even when spread evenly, people meet more often than their pairs may: the Plotkin bound."""
     for agents, limit in _meeting_limits(counts):
         for side in (counts.rounds, counts.items):
             due = side.due[agents].sum(axis=0)
@@ -43,7 +43,9 @@ def too_many_meetings(counts: Counts) -> Shortfall | None:
             size, larger = np.divmod(due, cells)
             meetings = cells * size * (size - 1) // 2 + larger * size
             if len(agents) == len(counts.allowed):  # then a minimum is made up of these agents
-                smallest = (side.minimum + side.thresholds).min(axis=1, where=side.seats > 0, initial=len(agents))
+                smallest = (side.minimum + side.thresholds).min(
+                    axis=1, where=side.seats > 0, initial=len(agents)
+                )
                 meetings = np.maximum(meetings, due * (smallest - 1) // 2)
             pairs = math.comb(len(agents), 2)
             if meetings.sum() > limit * pairs:
@@ -63,7 +65,7 @@ def uneven_steps(counts: Counts) -> Shortfall | None:
         placed, who = counts.round_due[rule.agents], people(len(rule.agents))
         if (placed != counts.rounds.allowed[rule.agents]).any():  # the number of steps is then not fixed
             continue
-        steps, pairs = np.count_nonzero(placed[:, 1:] & placed[:, :-1]), items * (items - 1)
+        steps, pairs = (placed[:, 1:] & placed[:, :-1]).sum(), items * (items - 1)
         if steps % pairs:
             return Shortfall(
                 rule.agents.tobytes(),

@@ -30,7 +30,9 @@ def beyond_one_person(counts: Counts) -> Shortfall | None:
         if (failing := low > high).any():
             agent, who = int(failing.argmax()), _capitalised(counts.who(failing, low, high))
             most = f"at most {high[agent]:,}" if high[agent] else "none"
-            message = f"{who} must have at least {low[agent]:,}{more} of {category.name}, and can have {most}."
+            message = (
+                f"{who} must have at least {low[agent]:,}{more} of {category.name}, and can have {most}."
+            )
             return Shortfall((category.name, agent), message)
     return None
 
@@ -66,7 +68,7 @@ def short_category(counts: Counts) -> Shortfall | None:
             (f"The items outside {category.name} have", ~category.items, counts.least - category.high),
         )
         for subject, items, wanted in parts:
-            needed, takers = wanted.sum(where=wanted > 0), np.count_nonzero(wanted > 0)
+            needed, takers = wanted.sum(where=wanted > 0), (wanted > 0).sum()
             if needed > side.usable[items].sum():
                 amount = "one" if needed == takers else f"{needed:,} there"
                 supply = places(side, items, over_rounds(counts))

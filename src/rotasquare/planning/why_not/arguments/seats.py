@@ -16,7 +16,7 @@ def short_round(counts: Counts) -> Shortfall | None:
     when = int(short.argmax())
     numbers = np.stack([needed, side.usable, side.capacity.sum(axis=1)])
     alike = len(short) > 1 and (numbers == numbers[:, :1]).all()
-    spread = f"in {counted(np.count_nonzero(side.capacity[when]), 'item')}"
+    spread = f"in {counted((side.capacity[when] > 0).sum(), 'item')}"
     message = f"{'Each round' if alike else side.names[when]} has {places(side, [when], spread)}"
     return Shortfall(when, f"{message}; {_need_one(needed[when], counts)}.", every_item=True)
 
@@ -72,7 +72,7 @@ def _short_group(counts: Counts, side: Side, spread: str, reason: str) -> Shortf
         if not (needed := int(wanted.sum(where=wanted > 0))):
             break
         if needed > supply:
-            found = taken, needed, np.count_nonzero(wanted > 0)
+            found = taken, needed, (wanted > 0).sum()
         wanted -= side.allowed[:, one]
         supply -= int(side.usable[one])
     if found is None:
@@ -99,7 +99,7 @@ def places(side: Side, group: list[int] | Ints | Mask, spread: str) -> str:
 
 
 def over_rounds(counts: Counts) -> str:
-    left = counted(np.count_nonzero(~counts.frozen), "round")
+    left = counted((~counts.frozen).sum(), "round")
     return f"in the {left} left" if counts.frozen.any() else f"over {left}"
 
 

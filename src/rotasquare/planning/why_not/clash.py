@@ -1,0 +1,104 @@
+"""Shrinks an impossible case to a minimal set of rules and limits that is impossible on its own."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, partial
+
+from rotasquare.engines.budget import Budget
+from rotasquare.planning.why_not.case import Case
+from rotasquare.planning.why_not.conditions import (
+    Condition,
+    FrozenRound,
+    GivenRule,
+    Limit,
+    conditions_of,
+    only,
+)
+from rotasquare.planning.why_not.counting import Argument, first_shortfall
+from rotasquare.planning.why_not.counts import Shortfall
+from rotasquare.planning.why_not.prover import Prover
+from rotasquare.planning.why_not.shrinking import shrunk
+
+_Test = Callable[[list[Condition]], bool]
+
+
+@dataclass(frozen=True)
+class Clash:
+    """Either all conditions of the case, or some that were proved impossible with all others lifted."""
+
+    conditions: tuple[Condition, ...]
+    shortfall: Shortfall | None  # where counting tells the story
+    minimal: bool  # whether a schedule is known to exist without any one of them
+
+
+def find_clash(case: Case, prover: Prover) -> Clash:
+    """A cheap proof sheds most conditions first, so that searches on the whole problem are few."""
+    kept, budget = list(conditions_of(case)), prover.budget
+    argument, shortfall = first_shortfall(case.counts) or (None, None)
+    # Where all items together fall short, their capacity is one limit, and a list of them would say no more.
+    divide = not (shortfall and shortfall.every_item)
+    if argument and shortfall:
+        same_reason = _on(case, partial(_falls_short, prover, argument, shortfall))
+        kept = _fewer(kept, same_reason, budget)
+        kept = _narrower(kept, same_reason, budget) if divide else kept
+    elif (for_a_few := _on(case, prover.impossible_for_a_few))(kept):
+        kept = _fewer(kept, for_a_few, budget)
+
+    impossible, before = _on(case, prover.impossible), None
+    while kept != before:  # again after any change, since fairness and frozen rounds bend the other rules
+        before, kept = kept, _fewer(kept, impossible, budget)
+        kept = _narrower(kept, impossible, budget) if divide and not case.require else kept
+    return Clash(tuple(kept), shortfall, minimal=not (prover.in_doubt or budget.spent()))
+
+
+def _on(case: Case, test: Callable[[Case], bool]) -> _Test:
+    remembered = cache(lambda kept: test(only(case, kept)))
+    return lambda kept: remembered(frozenset(kept))
+
+
+def _falls_short(prover: Prover, argument: Argument, shortfall: Shortfall, case: Case) -> bool:
+    found = prover.shortfall(case.counts, argument)
+    return found is not None and found.subject == shortfall.subject
+
+
+def _fewer(kept: list[Condition], impossible: _Test, budget: Budget) -> list[Condition]:
+    """Limits go first, as each makes later searches easier. Frozen rounds go last, as they ease rules."""
+    rules = [condition for condition in kept if isinstance(condition, GivenRule)]
+    frozen = [condition for condition in kept if isinstance(condition, FrozenRound)]
+    limits = [condition for condition in kept if not isinstance(condition, GivenRule | FrozenRound)]
+    groups: list[Sequence[Condition]] = [*([limit] for limit in limits), rules, frozen]
+    for group in groups:
+        needed = _needed(group, kept, impossible, budget)
+        kept = _without(kept, set(group).difference(needed))
+    return kept
+
+
+def _needed(
+    group: Sequence[Condition], kept: list[Condition], impossible: _Test, budget: Budget
+) -> list[Condition]:
+    others = _without(kept, set(group))
+    return shrunk(group, lambda part: impossible([*others, *part]), budget)
+
+
+def _without(kept: list[Condition], dropped: set[Condition]) -> list[Condition]:
+    return [condition for condition in kept if condition not in dropped]
+
+
+def _narrower(kept: list[Condition], impossible: _Test, budget: Budget) -> list[Condition]:
+    kept = list(kept)
+    for place, limit in enumerate(kept):
+        if isinstance(limit, Limit):
+            kept[place] = _narrowed(limit, _without(kept, {limit}), impossible, budget)
+    return kept
+
+
+def _narrowed(limit: Limit, others: list[Condition], impossible: _Test, budget: Budget) -> Limit:
+    """To the items, and then the rounds, where it matters."""
+
+    def enough(items: list[int], rounds: list[int]) -> bool:
+        part = replace(limit, items=tuple(items), rounds=tuple(rounds))
+        return bool(items and rounds) and impossible([*others, part])
+
+    items = shrunk(limit.items, lambda some: enough(some, list(limit.rounds)), budget)
+    rounds = shrunk(limit.rounds, lambda some: enough(items, some), budget)
+    return replace(limit, items=tuple(items), rounds=tuple(rounds))

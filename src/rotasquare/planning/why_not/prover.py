@@ -1,0 +1,73 @@
+"""Settles whether a case has a schedule, by the cheapest means that do."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from rotasquare.audit.fairness import judge
+from rotasquare.audit.violations import violations
+from rotasquare.engines.budget import Budget
+from rotasquare.engines.instance import Instance
+from rotasquare.model.arrays import Ints
+from rotasquare.planning.why_not.case import Case
+from rotasquare.planning.why_not.counting import Argument, first_shortfall
+from rotasquare.planning.why_not.counts import Counts, Shortfall
+
+Answer = Ints | Literal[False] | None  # a schedule, a proof that none exists, or neither
+Decide = Callable[[Instance, Budget], Answer]
+
+_SEARCH_SHARE = 0.5  # of what is left, so that one hard question leaves room for others
+
+
+@dataclass(eq=False)
+class Prover:
+    decide: Decide
+    budget: Budget
+    in_doubt: bool = False  # whether `impossible` has left a question open
+
+    def shortfall(self, counts: Counts, argument: Argument | None = None) -> Shortfall | None:
+        """What one argument finds, or the first of them all."""
+        agents, items, rounds = counts.allowed.shape
+        self.budget.charge(1e-3 + 5e-5 * len(counts.problem.rules) + 3e-8 * agents * (items + rounds))
+        if argument is not None:
+            return argument(counts)
+        found = first_shortfall(counts)
+        return None if found is None else found[1]
+
+    def impossible_for_a_few(self, case: Case) -> bool:
+        """Whether counting, or a search on one agent of each kind, gives a proof."""
+        return self.shortfall(case.counts) is not None or self._search(case.sample) is False
+
+    def impossible(self, case: Case) -> bool:
+        """Whether there is a proof. After False, a schedule exists unless `in_doubt` is set."""
+        if self.shortfall(case.counts) is not None:
+            return True
+        if case.settled_by_counting:
+            return False
+        answer = self._search(case.sample)
+        if answer is not False and not (case.sample and case.agents_are_independent):
+            answer = self._search(case)
+        self.in_doubt |= answer is None
+        return answer is False
+
+    def works(self, case: Case) -> bool:
+        """Whether a schedule has been shown to exist: one that passes the audit, or by exact counting."""
+        assert case.held is None
+        if self.shortfall(case.counts) is not None:
+            return False
+        if case.settled_by_counting:
+            return True
+        grid = self._search(case)
+        if grid is None or grid is False:
+            return False
+        problem, allocation = case.problem, case.instance.allocation(grid)
+        if violations(problem, allocation, complete=case.complete, past=case.past):
+            return False
+        verdicts = judge(problem, allocation, notions=case.require, past=case.past)
+        return all(verdict.holds for verdict in verdicts.values())
+
+    def _search(self, case: Case | None) -> Answer:
+        if case is None or self.budget.spent():
+            return None
+        stage = self.budget.stage(_SEARCH_SHARE * self.budget.work, time_share=_SEARCH_SHARE)
+        return self.decide(case.instance, stage)
