@@ -17,9 +17,10 @@ def add_aim(encoding: Encoding, aim: Aim) -> None:
 
 def add_hold(encoding: Encoding, hold: Hold) -> None:
     if hold.aim == Lowest(1):
-        encoding.model.add(encoding.utilities[:, None], low=hold.least)
+        everyone = np.arange(encoding.instance.shape[0])
+        encoding.demand(encoding.utilities[:, None], low=hold.least, blame=everyone, in_weights=True)
     else:
-        encoding.model.add(_score(encoding, hold.aim), low=hold.least)
+        encoding.demand(_score(encoding, hold.aim), low=hold.least, in_weights=hold.aim != Kept())
 
 
 def _score(encoding: Encoding, aim: Aim) -> Sum:

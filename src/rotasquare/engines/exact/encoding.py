@@ -1,37 +1,82 @@
 """A task's schedules as the variables of a model, with its lines as rows."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from rotasquare.engines.exact.model import Model, read
-from rotasquare.engines.exact.program import Numbers
+from rotasquare.engines.exact.model import Model, Term, read
+from rotasquare.engines.exact.program import UNLIMITED, Numbers
 from rotasquare.engines.flow import deal
 from rotasquare.engines.instance import Instance, chosen, earned, grid_of
 from rotasquare.model.allocation import IDLE
 from rotasquare.model.arrays import Ints, Mask, stored
 
+NOBODY = -1  # is to blame for a broken rule about a cell, or about everyone
+
 
 class Encoding:
     """`placed` holds a variable for each allowed [agent, item, round].
 
-    With `pooled`, all rounds count as one, and `placed` is [agent, item, 1]. That needs weights that are the
-    same in every round. It is a relaxation, and loses nothing where rounds do not matter at all.
-
-    Every variable starts at the value that it has in the schedule `start`, which need not be valid.
+    Args:
+        start: every variable starts at the value that it has in this schedule, which need not be valid.
+        pooled: all rounds count as one, and `placed` is [agent, item, 1]. That needs weights that are the
+            same in every round. It is a relaxation, and loses nothing where rounds do not matter at all.
+        focus: the agents who may differ from `start`. Rows that concern only others may be left out.
+        rejected: schedules that broke rows which were left out for size. Those rows are now added.
     """
 
-    def __init__(self, instance: Instance, model: Model, start: Ints | None, *, pooled: bool = False) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        model: Model,
+        start: Ints | None,
+        *,
+        pooled: bool = False,
+        focus: Mask | None = None,
+        rejected: Sequence[Ints] = (),
+    ) -> None:
         agents, items, rounds = instance.shape
         self.instance = instance
         self.model = model
         self.pooled = pooled
+        self.focus = np.ones(agents, np.bool_) if focus is None else focus
+        self.examples = [*rejected, *([] if start is None else [start])]
+        self.lazy = False  # whether rows were left out for size
+        self.demands = [np.zeros((3, 0), np.int64)]  # row, agent to blame, whether it counts in weights
+
         self.grid = np.full((agents, rounds), IDLE) if start is None else start
+        self.future = np.ones(rounds, np.bool_) if instance.past is None else ~instance.past.frozen
         self.weights = instance.weights[:, :, :1] if pooled else instance.weights
         self.allowed = self.pool(instance.lines.allowed)
         self.taken = self.pool(chosen(self.grid, items))
-        self.placed = model.variables(self.allowed, low=self._forced(), start=self.taken)
+        self.forced = self._forced()
+        self.placed = model.variables(self.allowed, low=self.forced, start=self.taken)
         self._add_lines()
+
+    def demand(
+        self,
+        *terms: Term,
+        low: ArrayLike = -UNLIMITED,
+        high: ArrayLike = UNLIMITED,
+        blame: ArrayLike = NOBODY,
+        in_weights: bool = False,
+    ) -> None:
+        """Rows that `start` may break. All other rows hold for any schedule that keeps to the lines."""
+        rows = self.model.add(*terms, low=low, high=high)
+        self.demands.append(np.reshape(np.broadcast_arrays(rows, blame, in_weights), (3, -1)))
+
+    @cached_property
+    def history(self) -> Ints:
+        """The grid of the frozen rounds, and IDLE in the others."""
+        past = self.instance.past
+        return np.full_like(self.grid, IDLE) if past is None else np.where(past.frozen, past.grid, IDLE)
+
+    @cached_property
+    def movable(self) -> Mask:
+        """[agent]: whether the lines leave them any choice."""
+        return np.asarray((self.allowed != self.forced).any(axis=(1, 2)))
 
     def pool(self, triples: Mask) -> Mask:
         return np.asarray(stored(triples).any(axis=2, keepdims=True)) if self.pooled else triples
@@ -59,6 +104,22 @@ class Encoding:
         bundles = by_agent(self.placed), by_agent(self.weights)
         self.model.add(bundles, (utilities[:, None], -1), low=0, high=0)
         return utilities
+
+    @cached_property
+    def start_loads(self) -> Ints:
+        return np.asarray(chosen(self.grid, self.instance.shape[1]).sum(axis=0))
+
+    @cached_property
+    def loads(self) -> Ints:
+        """A variable for the number of agents in each [item, round], even where rounds are pooled."""
+        lines, model = self.instance.lines, self.model
+        every_cell = np.ones(lines.low.shape, np.bool_)
+        loads = model.variables(every_cell, low=lines.low, high=lines.high, start=self.start_loads)
+        in_cell = self.placed.transpose(1, 2, 0)
+        model.add(in_cell, (loads[:, None, :] if self.pooled else loads[:, :, None], -1), low=0, high=0)
+        if self.pooled:
+            model.add(loads.T, low=lines.round_due.sum(axis=0), high=lines.allowed.any(axis=1).sum(axis=0))
+        return loads
 
     def schedule(self, values: Numbers, seed: int) -> Ints | None:
         """A solution as a grid. Pooled rounds are dealt out, which can fail if rounds differ."""
@@ -88,4 +149,4 @@ class Encoding:
 
 def by_agent(triples: Numbers) -> Numbers:
     """[agent, item, round] as [agent, cell]."""
-    return triples.reshape(len(triples), -1)
+    return triples.reshape(len(triples), triples.shape[1] * triples.shape[2])

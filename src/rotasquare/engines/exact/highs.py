@@ -74,8 +74,8 @@ def _solve_integer(
     cancelled: threading.Event,
 ) -> Answer:
     # HiGHS looks at its limits at points that depend on the search alone, so counting them repeats.
-    work = 2e-3 + 4e-6 * program.entries
-    step = 1e-4 + 3e-7 * program.entries
+    work = 2e-3 + 3e-6 * program.entries
+    at_root, in_tree = 1e-3 + 5e-6 * program.entries, 5e-4 + 6e-7 * program.entries
     bound = math.inf
 
     def widened(dual_bound: float) -> float:
@@ -86,7 +86,7 @@ def _solve_integer(
         if kind == _Call.kCallbackMipImprovingSolution:
             report(Answer(values=np.rint(state.mip_solution).astype(np.int64), work=work))
             return
-        work += step
+        work += in_tree if state.mip_node_count else at_root
         if math.isfinite(state.mip_dual_bound) and widened(state.mip_dual_bound) <= bound - 1:
             bound = widened(state.mip_dual_bound)
             report(Answer(bound=bound, work=work))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -84,6 +84,27 @@ class Program:
             coefficients=self.coefficients[kept],
         )
         return program, free, binding
+
+    def softened(self, rows: Ints, room: Ints, fines: Ints) -> "Program":
+        """Each of these rows, given in rising order, may be missed by up to `room`, at a fine for each unit."""
+        assert self.start is not None
+        activity = self.activity(self.start)[rows]
+        sides = np.column_stack([self.row_low[rows], self.row_high[rows]])
+        signs = np.broadcast_to([1, -1], sides.shape)
+        real = np.abs(sides) < UNLIMITED
+        which = np.nonzero(real)[0]
+        ends = self.row_starts[rows[which] + 1]
+        added = np.bincount(rows[which] + 1, minlength=len(self.row_starts))
+        return replace(
+            self,
+            low=np.append(self.low, np.zeros_like(which)),
+            high=np.append(self.high, room[which]),
+            objective=np.append(self.objective, -fines[which]),
+            start=np.append(self.start, np.maximum(signs * (sides - activity[:, None]), 0)[real]),
+            row_starts=self.row_starts + added.cumsum(),
+            columns=np.insert(self.columns, ends, len(self.low) + np.arange(len(which))),
+            coefficients=np.insert(self.coefficients, ends, signs[real]),
+        )
 
     def _row_sums(self, terms: Ints | Mask) -> Ints:
         # The running sum may wrap around; its differences are exact all the same.

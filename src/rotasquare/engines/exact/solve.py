@@ -1,41 +1,62 @@
 """Solves a task with one exact model."""
 
 from rotasquare.engines.budget import Budget
-from rotasquare.engines.exact.aims import add_aim, add_hold
-from rotasquare.engines.exact.encoding import Encoding
-from rotasquare.engines.exact.model import Abandoned, Model
-from rotasquare.engines.exact.program import Answer
+from rotasquare.engines.exact.formulation import Formulation, formulate, pooling_loses_nothing
+from rotasquare.engines.exact.model import Abandoned
+from rotasquare.engines.exact.program import Answer, Program
 from rotasquare.engines.exact.runners import Solver, run, suits_highs
 from rotasquare.engines.incumbent import Incumbent
-from rotasquare.engines.task import Kept, Task
-from rotasquare.model.arrays import same_every_round
+from rotasquare.engines.task import Task
+from rotasquare.model.arrays import Ints
+from rotasquare.model.rules import Carryover, Meet
 
 
 def solve_exactly(task: Task, best: Incumbent, budget: Budget, *, solver: Solver | None = None) -> None:
-    """Reports to `best` until there is a proof or the budget ends."""
-    instance = task.instance
-    aims = [task.aim, *(hold.aim for hold in task.holds)]
-    pooled = (
-        instance.only_lines
-        and Kept() not in aims
-        and same_every_round(instance.weights)
-        and instance.lines.same_every_round
-    )
-    try:
-        encoding = Encoding(instance, Model(budget, started=best.grid is not None), best.grid, pooled=pooled)
-        add_aim(encoding, task.aim)
-        for hold in task.holds:
-            add_hold(encoding, hold)
-    except Abandoned:
-        return
-    program = encoding.model.program()
-    method: Solver = (solver or "highs") if suits_highs(program, best.slack) else "cp-sat"
+    """Reports to `best` until there is a proof or the budget ends. A model too large to build does nothing.
+
+    Weights that HiGHS cannot tell apart go to CP-SAT, whatever `solver` says.
+    """
+    pooled = pooling_loses_nothing(task)
+    rejected: list[Ints] = []
+    rows = -1
+    while not best.settled and not budget.spent():
+        try:
+            formulation = formulate(task, budget, best.grid, pooled=pooled, rejected=rejected)
+        except Abandoned:
+            return
+        if formulation.encoding.model.row_count == rows:  # the last solution broke nothing that was left out
+            return
+        rows = formulation.encoding.model.row_count
+        grid = solve_formulation(task, formulation, best, budget, solver=solver)
+        if grid is None or not formulation.encoding.lazy:
+            return
+        rejected.append(grid)
+
+
+def solve_formulation(
+    task: Task, formulation: Formulation, best: Incumbent, budget: Budget, *, solver: Solver | None = None
+) -> Ints | None:
+    """Reports schedules and bounds to `best`. Returns the model's last solution, which may not be valid."""
+    method = choose_solver(task, formulation.program, best.slack, solver)
+    grid = None
 
     def listen(news: Answer) -> None:
-        if news.values is not None and (grid := encoding.schedule(news.values, task.seed)) is not None:
-            best.offer(grid, method)
+        nonlocal grid
+        if news.values is not None:
+            grid = formulation.encoding.schedule(news.values, task.seed)
+            if grid is not None:
+                best.offer(grid, method)
         if news.status == "infeasible":
             best.exhaust(method)
         best.tighten(news.bound)
 
-    run(program, budget, method, seed=task.seed, gap=best.slack, listen=listen)
+    run(formulation.program, budget, method, seed=task.seed, gap=best.slack, listen=listen)
+    return grid
+
+
+def choose_solver(task: Task, program: Program, gap: int, wanted: Solver | None = None) -> Solver:
+    """HiGHS, unless rules leave its linear relaxation with little to say."""
+    if not suits_highs(program, gap):
+        return "cp-sat"
+    combinatorial = any(isinstance(tie.rule, Meet | Carryover) for tie in task.instance.ties)
+    return wanted or ("cp-sat" if combinatorial else "highs")

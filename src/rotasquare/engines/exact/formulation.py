@@ -1,0 +1,86 @@
+"""Puts a whole task into one model."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rotasquare.engines.budget import Budget
+from rotasquare.engines.exact import rules
+from rotasquare.engines.exact.aims import add_aim, add_hold
+from rotasquare.engines.exact.encoding import Encoding
+from rotasquare.engines.exact.fairness import add_notion, needs_rounds
+from rotasquare.engines.exact.meetings import add_meets
+from rotasquare.engines.exact.model import Model
+from rotasquare.engines.exact.program import Program
+from rotasquare.engines.exact.running import add_running
+from rotasquare.engines.task import Kept, Task
+from rotasquare.model.arrays import Ints, Mask, same_every_round
+from rotasquare.model.rules import Quota, Runs
+
+_ENCODERS: dict[str, Callable[[Encoding, rules.Rules], None]] = {
+    "quota": rules.add_quotas,
+    "before": rules.add_befores,
+    "together": rules.add_togethers,
+    "apart": rules.add_aparts,
+    "carryover": rules.add_carryovers,
+    "meet": add_meets,
+}
+_WORK_PER_TRIPLE = 6e-8
+_WORK_PER_ENTRY = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Formulation:
+    encoding: Encoding
+    program: Program
+    running: Ints | None  # a variable for each [item, round], where a rule asks which cells run
+
+    @property
+    def demands(self) -> Ints:
+        """Three arrays: the rows that a start may break, whom to blame, and whether each counts in weights."""
+        return np.hstack(self.encoding.demands)
+
+
+def formulate(
+    task: Task,
+    budget: Budget,
+    start: Ints | None,
+    *,
+    pooled: bool = False,
+    focus: Mask | None = None,
+    rejected: Sequence[Ints] = (),
+) -> Formulation:
+    """The options are those of `Encoding`. Raises `Abandoned` if the model is too large, or time runs out."""
+    instance = task.instance
+    model = Model(budget, started=start is not None)
+    encoding = Encoding(instance, model, start, pooled=pooled, focus=focus, rejected=rejected)
+    for kind, encode in _ENCODERS.items():
+        if ties := [tie for tie in instance.ties if tie.rule.kind == kind]:
+            encode(encoding, ties)
+    runs = [tie for tie in instance.ties if isinstance(tie.rule, Runs)]
+    running = add_running(encoding, runs) if runs or instance.thresholds.any() else None
+    for notion in instance.require:
+        add_notion(encoding, notion)
+    for hold in task.holds:
+        add_hold(encoding, hold)
+    add_aim(encoding, task.aim)
+    budget.charge(2e-3 + _WORK_PER_TRIPLE * encoding.placed.size + _WORK_PER_ENTRY * model.entries)
+    return Formulation(encoding, model.program(), running)
+
+
+def pooling_loses_nothing(task: Task) -> bool:
+    """Whether any choice of who gets what can be dealt into rounds, and scores the same however it is."""
+    instance = task.instance
+    return (
+        same_every_round(instance.weights)
+        and instance.lines.same_every_round
+        and not instance.thresholds.any()
+        and not counts_moves(task)
+        and all(isinstance(tie.rule, Quota) for tie in instance.ties)
+        and not any(needs_rounds(notion, instance.open) for notion in instance.require)
+    )
+
+
+def counts_moves(task: Task) -> bool:
+    return Kept() in (task.aim, *(hold.aim for hold in task.holds))

@@ -1,0 +1,65 @@
+"""Narrower lines: with some placements fixed, or with only those that a good enough schedule can use."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rotasquare.engines.budget import Budget
+from rotasquare.engines.exact.formulation import Formulation
+from rotasquare.engines.exact.model import read
+from rotasquare.engines.exact.runners import run_linear
+from rotasquare.engines.lines import Lines
+from rotasquare.model.arrays import Floats, Mask
+
+
+def restricted(lines: Lines, offered: Mask, fixed: Mask) -> Lines:
+    """The schedules that have every `fixed` triple, and otherwise only `offered` ones."""
+    in_round, with_item, seated = fixed.any(axis=1), fixed.any(axis=2), fixed.sum(axis=0)
+    clashing = in_round[:, None, :] | with_item[:, :, None] | (seated >= lines.high)
+    return replace(
+        lines,
+        allowed=lines.allowed & (fixed | (offered & ~clashing)),
+        round_due=lines.round_due | in_round,
+        item_due=lines.item_due | with_item,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """A solved linear relaxation. Going against a triple's profit lowers `bound` by as much."""
+
+    bound: float
+    profits: Floats  # [agent, item, round], or [agent, item, 1] where rounds are pooled
+    shares: Floats  # likewise: the fractional schedule
+
+    def lines_reaching(self, target: float, lines: Lines) -> Lines:
+        """Lines that every schedule with a score of `target` or more keeps to."""
+        spare = self.bound - target + 1e-6
+        return self._narrowed(lines, self.profits >= -spare, self.profits > spare)
+
+    def lines_around(self, free: Mask, lines: Lines) -> Lines:
+        """All but the `free` agents keep their part of the fractional schedule, which must be whole."""
+        free = free[:, None, None]
+        return self._narrowed(lines, np.broadcast_to(free, self.shares.shape), ~free & (self.shares > 0.5))
+
+    @property
+    def divided(self) -> Mask:
+        """[agent]: whether they have a fraction of some placement."""
+        return np.asarray((np.abs(self.shares - np.rint(self.shares)) > 1e-6).any(axis=(1, 2)))
+
+    def _narrowed(self, lines: Lines, offered: Mask, fixed: Mask) -> Lines:
+        if offered.shape == lines.allowed.shape:
+            return restricted(lines, offered, fixed)
+        allowed = np.broadcast_to(lines.allowed[:, :, :1] & (offered | fixed), lines.allowed.shape)
+        return replace(lines, allowed=allowed, item_due=lines.item_due | fixed[:, :, 0])
+
+
+def find_prices(formulation: Formulation, budget: Budget, *, presolve: bool = True) -> Prices | None:
+    """None if the budget ends first, or the relaxation has no solution."""
+    program, placed = formulation.program, formulation.encoding.placed
+    answer = run_linear(program, budget, options={"presolve": "on" if presolve else "off"})
+    if answer.values is None or answer.duals is None:
+        return None
+    bound, profits = program.priced(answer.duals)
+    forced = formulation.encoding.forced
+    return Prices(bound, np.where(forced, np.inf, read(placed, profits)), read(placed, answer.values))

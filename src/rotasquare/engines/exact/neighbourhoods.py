@@ -1,0 +1,90 @@
+"""Improves a valid schedule by solving one region of it after another."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rotasquare.engines.budget import Budget
+from rotasquare.engines.exact.regions import STEP_WORK, Regions, displaced, merged
+from rotasquare.engines.exact.solve import solve_exactly
+from rotasquare.engines.exact.steps import take_steps
+from rotasquare.engines.incumbent import Incumbent
+from rotasquare.engines.instance import earned
+from rotasquare.engines.task import Capped, Hold, Kept, Lowest, Task
+from rotasquare.model.arrays import Ints, Mask
+
+METHOD = "neighbourhoods"
+
+
+def improve(task: Task, best: Incumbent, budget: Budget) -> None:
+    """Searches from `best.grid`, if there is one, until it is settled or the budget ends."""
+    if best.grid is not None:
+        Search(task, best).run(budget)
+
+
+class Search:
+    """Keeps what it has learnt about the regions, and its place on a plateau, from one run to the next."""
+
+    def __init__(self, task: Task, best: Incumbent) -> None:
+        self._task = task
+        self._best = best
+        self._regions = Regions(task.instance, np.random.default_rng(task.seed))
+        self._grid: Ints | None = None
+        self._proof_work = STEP_WORK
+
+    def run(self, budget: Budget) -> None:
+        task, best = self._task, self._best
+        triples = np.count_nonzero(task.instance.lines.allowed)
+        while best.grid is not None and not best.settled and not budget.spent():
+            if self._grid is None or task.score(self._grid) < best.score:
+                self._grid = best.grid
+            self._advance(self._grid, budget)
+            if min(shape.size for shape in self._regions.shapes) > 2 * triples:  # regions have nothing more
+                solve_exactly(task, best, budget.stage(self._proof_work))
+                self._proof_work *= 2
+
+    def _advance(self, start: Ints, budget: Budget) -> None:
+        guide = self._guide(start)
+        urgent = _urgent(guide, start)
+        regions = [self._regions.draw(start, urgent) for _ in range(budget.threads)]
+        steps = take_steps(guide, start, regions, budget)
+        gains = [-1 if step.grid is None else guide.score(step.grid) - guide.score(start) for step in steps]
+        grid = start
+        for gain, step in sorted(zip(gains, steps, strict=True), key=lambda pair: -pair[0]):
+            if step.grid is not None and gain >= 0:
+                candidate = merged(grid, start, step.grid)
+                if guide.score(candidate) >= guide.score(grid) and self._is_valid(guide, candidate):
+                    grid = candidate
+                elif grid is start:
+                    gain = 0
+            step.region.shape.learn(gain=gain, work=step.work, solved=step.solved)
+        self._grid = grid
+        self._best.offer(grid, METHOD)
+
+    def _guide(self, grid: Ints) -> Task:
+        """A lowest utility moves only when all who share it do, so steps aim to lift each of them a little."""
+        task, best = self._task, self._best
+        if not isinstance(task.aim, Lowest):
+            return task
+        utilities = np.sort(earned(task.instance.weights, grid))
+        level = int(utilities[task.aim.count - 1])
+        headroom = min(best.bound - best.score, utilities[-1] - level)
+        holds = (*task.holds, Hold(task.aim, task.score(grid)))
+        return replace(task, aim=Capped(level + max(int(headroom) // 4, 1 + best.slack)), holds=holds)
+
+    def _is_valid(self, task: Task, grid: Ints) -> bool:
+        instance = task.instance
+        return (
+            instance.lines.hold(grid)
+            and task.keeps_holds(grid)
+            and (instance.only_lines or self._best.is_valid(grid))
+        )
+
+
+def _urgent(task: Task, grid: Ints) -> Mask:
+    """The agents through whom the aim can gain."""
+    if isinstance(task.aim, Kept):
+        return displaced(task.instance, grid)
+    if isinstance(task.aim, Capped):
+        return np.asarray(earned(task.instance.weights, grid) < task.aim.cap)
+    return np.zeros(len(grid), np.bool_)
