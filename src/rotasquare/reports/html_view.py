@@ -92,7 +92,7 @@ def _tiles(summary: Summary) -> Iterator[tuple[str, str]]:
     if (value := summary.value) is not None:
         yield figure(value), score_name(summary)
     if result and result.gap is not None:
-        yield gap_text(result.gap), "room to improve" + (", at most" if result.gap else "")
+        yield gap_text(result.gap), "room to improve that score" + (", at most" if result.gap else "")
 
 
 def _people(summary: Summary, seating: Seating) -> Iterator[_Person]:

@@ -1,7 +1,9 @@
 """Workbooks whose text stays text, and whose tables are ready to read and to print."""
 
 import io
+import textwrap
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from rotasquare.model.errors import InputError
@@ -13,6 +15,7 @@ Sheet = Any  # XlsxWriter has no types
 INK, TINT, RULE = "#17424F", "#E8F1F2", "#C9D4D8"
 _MAX_ROWS, _MAX_COLUMNS = 1_048_576, 16_384
 _NARROWEST, _WIDEST = 9, 42
+_LINE_HEIGHT, _TALLEST = 15, 409  # points
 _PORTRAIT, _LANDSCAPE = 90, 190  # the characters that fit across a page at a readable scale
 _HEADER: Style = {
     "bold": True,
@@ -33,6 +36,23 @@ def write_text(sheet: Sheet, row: int, column: int, text: str, cell_format: Any 
         sheet.write_string(row, column, text, cell_format)
     else:
         sheet.write_blank(row, column, None, cell_format)
+
+
+def fit_height(
+    sheet: Sheet, row: int, cells: Sequence[Cell], widths: Sequence[int], scale: float = 1
+) -> None:
+    """Makes room for text that wraps, which not every spreadsheet does on opening."""
+    lines = 1
+    for cell, width in zip(cells, widths, strict=True):
+        if isinstance(cell, str) and (len(cell) * scale > width or "\n" in cell):
+            lines = max(lines, _lines_needed(cell, int(width / scale)))
+    if lines * scale > 1:
+        sheet.set_row(row, min(_LINE_HEIGHT * lines * scale + 2, _TALLEST))
+
+
+@lru_cache(maxsize=4096)
+def _lines_needed(text: str, width: int) -> int:
+    return sum(len(textwrap.wrap(line, width)) or 1 for line in text.split("\n"))
 
 
 class Book:
@@ -82,6 +102,8 @@ class Book:
         sizes = [(widths or {}).get(at) or _width(title, rows, at) for at, title in enumerate(header)]
         for column, size in enumerate(sizes):
             sheet.set_column(column, column, size)
+        for row, cells in enumerate([header, *rows]):
+            fit_height(sheet, row, cells, sizes)
         sheet.freeze_panes(1, 1)
         sheet.autofilter(0, 0, len(rows), len(header) - 1)
         _lay_out_pages(sheet, sum(sizes), page_breaks)

@@ -1,23 +1,21 @@
 """The workbook's first sheet: a page of text and small tables."""
 
-import textwrap
 from collections.abc import Iterable, Sequence
 
 from rotasquare.model.rules import cite
 from rotasquare.model.words import counted
-from rotasquare.reports.sheets import INK, RULE, TINT, Book, Cell, write_text
+from rotasquare.reports.sheets import INK, RULE, TINT, Book, Cell, fit_height, write_text
 from rotasquare.reports.summary import Summary
 from rotasquare.reports.summary.choices import Bar
 from rotasquare.reports.summary.fairness import fairness_rows
 
 _WIDTHS = (17, 15, 15, 53)
-_LINE_HEIGHT, _TALLEST = 15, 409  # points
 _MOST_LISTED = 30
 
 
 def add_summary(book: Book, summary: Summary) -> None:
     page = _Page(book)
-    page.text([summary.headline], bold=True, font_size=15, font_color=INK, height=1.6)
+    page.text([summary.headline], bold=True, font_size=15, font_color=INK, scale=1.5)
     page.text([f"{summary.size}.", *summary.findings, *summary.why_not])
     if summary.violations:
         page.section("Violations", _abridged(summary.violations, "The Warnings sheet has them all."))
@@ -50,14 +48,13 @@ class _Page:
         self._sheet.fit_to_pages(1, 0)
         self._sheet.freeze_panes(1, 0)
 
-    def text(self, lines: Iterable[str], *, column: int = 0, height: float = 1, **style: object) -> None:
-        """Each line spans the page. A spreadsheet does not fit such a row to its text, so we do."""
+    def text(self, lines: Iterable[str], *, column: int = 0, scale: float = 1, **style: object) -> None:
+        """Each line spans the page."""
         look = self._book.format({"text_wrap": True, "valign": "top"}, **style)
         for line in lines:
             self._sheet.merge_range(self._row, column, self._row, len(_WIDTHS) - 1, "", look)
             write_text(self._sheet, self._row, column, line, look)
-            needed = len(textwrap.wrap(line, int(sum(_WIDTHS[column:]) / height))) or 1
-            self._sheet.set_row(self._row, min(_LINE_HEIGHT * height * needed + 3, _TALLEST))
+            fit_height(self._sheet, self._row, [line], [sum(_WIDTHS[column:])], scale)
             self._row += 1
 
     def section(self, title: str, lines: Iterable[str] = ()) -> None:

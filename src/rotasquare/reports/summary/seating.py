@@ -1,5 +1,7 @@
 """Who sits where: a schedule by person and by cell."""
 
+import re
+import unicodedata
 from functools import cached_property
 
 import numpy as np
@@ -40,7 +42,7 @@ class Seating:
         """[item][round]: the agents there, by name."""
         names = self.problem.agents
         rosters: list[list[list[int]]] = [[[] for _ in self.problem.rounds] for _ in self.problem.items]
-        for agent in sorted(range(len(names)), key=lambda agent: names[agent].casefold()):
+        for agent in sorted(range(len(names)), key=lambda agent: _natural(names[agent])):
             for when, items in enumerate(self.timetables[agent]):
                 for item in items:
                     rosters[item][when].append(agent)
@@ -83,3 +85,8 @@ class Seating:
         """The rounds in which an item was open and did not run."""
         empty = (self.load[item] == 0) & (self.problem.capacity[item] > 0)
         return [self.problem.rounds[when] for when in np.flatnonzero(empty)]
+
+
+def _natural(name: str) -> str:
+    """Sorts Team 2 before Team 10, and Émile among the Es."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(12), unicodedata.normalize("NFKD", name).casefold())

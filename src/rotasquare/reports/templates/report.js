@@ -12,13 +12,15 @@ function setUpSearch(section) {
   let shown = people.slice(0, pageSize).map((person) => person.element);
   let opened = [];
 
+  // A name typed in full comes alone at first, so that "Team 1" is not lost among "Team 10" and its like.
   function show(limit) {
     const words = fold(search.value).split(/\s+/).filter(Boolean);
     const matches = people.filter(
       (person) => words.every((word) => person.name.includes(word)) && (!group?.value || person.groups.includes(group.value)),
     );
+    const exact = limit ? [] : matches.filter((person) => person.name === words.join(" "));
     shown.forEach((element) => (element.hidden = true));
-    shown = matches.slice(0, limit).map((person) => person.element);
+    shown = (exact.length ? exact : matches.slice(0, limit ?? pageSize)).map((person) => person.element);
     shown.forEach((element) => (element.hidden = false));
 
     // Whoever looks up one person wants their reasons too.
@@ -33,10 +35,10 @@ function setUpSearch(section) {
     document.dispatchEvent(new CustomEvent("people-shown", { detail: shown }));
   }
 
-  search.addEventListener("input", () => show(pageSize));
-  group?.addEventListener("change", () => show(pageSize));
-  more.addEventListener("click", () => show(shown.length * 3));
-  show(pageSize);
+  search.addEventListener("input", () => show());
+  group?.addEventListener("change", () => show());
+  more.addEventListener("click", () => show(Math.max(shown.length * 3, pageSize)));
+  show();
 }
 
 function setUpPrinting() {
