@@ -57,7 +57,7 @@ class Roster:
     @cached_property
     def cells(self) -> Ints:
         """[placement]: its cell, as a position in the flattened [item, round] grid."""
-        return self.items * self.shape[2] + self.rounds
+        return self.items * len(self.problem.rounds) + self.rounds
 
     @cached_property
     def occupancy(self) -> Ints:

@@ -40,7 +40,7 @@ class Envy:
 
     @cached_property
     def _bundles(self) -> tuple[Ints, Ints]:
-        """The distinct bundles as [slot, bundle] cells, padded with one past the last; each agent's bundle."""
+        """Distinct bundles as [slot, bundle] cells, padded with one past the last, and who has which."""
         roster = self._roster
         cells = np.full((roster.shape[0], self._ledger.longest), self._cells, dtype=np.int64)
         timeless = self._ledger.values.strides[2] == 0 and self._ledger.all_open

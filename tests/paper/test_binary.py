@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+
+import rotasquare as rs
+from rotasquare import paper
+from tests.paper.cases import CASES, reaching, sparse_values, utilities
+
+
+@pytest.mark.parametrize("case", CASES["binary_complete_emax_at_least_1"])
+def test_a_matching_need_not_extend_to_a_square(case):
+    values = np.zeros([case["n"]] * 3)
+    values[tuple(np.transpose(case["liked_triples"]))] = 1
+    assert (paper.everyone_gets_one(values) is not None) == case["partial"]
+    square = paper.best_by_enumeration(values, objective="egalitarian")
+    assert (min(utilities(values, square, complete=True)) >= 1) == case["complete"]
+
+
+def test_the_matching_test_decides_the_partial_case():
+    rng, answers = np.random.default_rng(0), set()
+    for _ in range(60):
+        values = sparse_values(rng, 3, rng.integers(3, 9), within=3)
+        found = paper.everyone_gets_one(values)
+        assert (found is None) == (reaching(values, 1) is None)
+        assert found is None or utilities(values, found) == [1, 1, 1]
+        answers.add(found is None)
+    assert answers == {True, False}
+
+
+def test_other_values_are_refused():
+    with pytest.raises(rs.InputError, match="binary"):
+        paper.everyone_gets_one([[[2]]])
