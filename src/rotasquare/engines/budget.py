@@ -51,6 +51,10 @@ class Budget:
             deadline -= (1 - time_share) * self.seconds_left()
         return replace(self, work=min(work, self.work), deadline=deadline, parent=self)
 
+    def share(self, fraction: float) -> "Budget":
+        """A stage with this fraction of what is left."""
+        return self.stage(self.work * fraction, time_share=fraction)
+
     def charge(self, work: float) -> None:
         """Threads that work side by side are charged once, by whoever waits for them."""
         self.work -= work

@@ -27,6 +27,7 @@ class Instance:
     scale: Scale
     open: Mask  # neither closed nor banned; in a frozen round, only the old placement
     due: Ints  # [agent]: placements in a complete schedule
+    seats: Ints  # [item, round]: the problem's capacity, whatever is frozen
     complete: bool
     lines: Lines  # seats, completeness, bans, pins and frozen rounds
     thresholds: Ints  # [item, round]: an optional cell holds nobody or at least this many; else 0
@@ -76,9 +77,7 @@ def prepare(
 
     lines, due = complete_lines(open_cells, low, capacity)
     if not complete:
-        lines = Lines(
-            open_cells, np.zeros_like(lines.round_due), np.zeros_like(lines.item_due), low, capacity
-        )
+        lines = lines.partial(open_cells)
     pins = (rule for rule in rules if isinstance(rule.rule, Pin) and not frozen[rule.rounds].all())
     weights, scale = to_weights(problem.values, max(int(due.sum()), 1))
     return Instance(
@@ -86,6 +85,7 @@ def prepare(
         scale=scale,
         open=open_cells,
         due=due,
+        seats=lottery.shuffle_cells(problem.capacity),
         complete=complete,
         lines=lines.pinned(pins).tightened(),
         thresholds=thresholds,

@@ -42,6 +42,12 @@ class Lines:
             and ((self.low <= seated) & (seated <= self.high)).all()
         )
 
+    def partial(self, open_cells: Mask) -> "Lines":
+        """With the same seats, and nothing due."""
+        return Lines(
+            open_cells, np.zeros_like(self.round_due), np.zeros_like(self.item_due), self.low, self.high
+        )
+
     def pinned(self, pins: Iterable[IndexedRule]) -> "Lines":
         allowed, round_due, item_due = self.allowed, self.round_due.copy(), self.item_due.copy()
         for pin in pins:

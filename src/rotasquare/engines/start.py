@@ -1,4 +1,4 @@
-"""A first schedule and a first bound, in moments, so that a search always has something to return."""
+"""First schedules, in moments, so that a search always has something to return."""
 
 import numpy as np
 
@@ -7,9 +7,7 @@ from rotasquare.engines.instance import Instance
 from rotasquare.engines.lines import Lines
 from rotasquare.graphs.transport import Side, best_edges
 from rotasquare.model.allocation import IDLE
-from rotasquare.model.arrays import Ints, stored
-
-_NOTHING = -(2**60)
+from rotasquare.model.arrays import Ints
 
 
 def cyclic(instance: Instance) -> Ints:
@@ -23,26 +21,6 @@ def cyclic(instance: Instance) -> Ints:
 
 def empty(instance: Instance) -> Ints:
     return np.full((instance.shape[0], instance.shape[2]), IDLE, dtype=np.int64)
-
-
-def utility_ceilings(gains: Ints, lines: Lines) -> Ints:
-    """For each agent, no less than their best bundle: their best in each round, or of each item."""
-    rounds = gains.shape[2]
-    offered = np.where(stored(lines.allowed), stored(gains), _NOTHING)
-    by_round = np.broadcast_to(offered.max(axis=1), lines.round_due.shape)
-    by_item = offered.max(axis=2)
-    return np.minimum(
-        _best_sum(by_round, lines.round_due, most=rounds),
-        _best_sum(by_item, lines.item_due, most=rounds, least=lines.round_due.sum(axis=1)),
-    )
-
-
-def _best_sum(offers: Ints, due: np.ndarray, most: int, least: Ints | int = 0) -> Ints:
-    """Per row: every due offer, and the best others up to `most` in all, losses only to reach `least`."""
-    others = -np.sort(-np.where(due, _NOTHING, offers), axis=1)[:, :most]
-    place = due.sum(axis=1, keepdims=True) + np.arange(others.shape[1])
-    taken = (place < most) & (others > _NOTHING) & ((others > 0) | (place < np.reshape(least, (-1, 1))))
-    return np.asarray(offers.sum(axis=1, where=due & (offers > _NOTHING)) + others.sum(axis=1, where=taken))
 
 
 def round_by_round(gains: Ints, lines: Lines, budget: Budget) -> Ints | None:

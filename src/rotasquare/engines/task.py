@@ -30,9 +30,9 @@ class Lowest:
 
 @dataclass(frozen=True)
 class Capped:
-    """The sum of utilities, each counted only up to `cap`."""
+    """The sum of utilities, each counted only up to `cap`: one for all, or one for each agent."""
 
-    cap: int
+    cap: int | tuple[int, ...]
 
 
 Aim = Total | Kept | Lowest | Capped
@@ -42,9 +42,13 @@ def score(aim: Aim, instance: Instance, grid: Ints) -> int:
     if isinstance(aim, Kept):
         assert instance.past is not None
         return int(np.count_nonzero((grid == instance.past.grid) & (grid != IDLE)))
-    utilities = earned(instance.weights, grid)
+    return measure(aim, earned(instance.weights, grid))
+
+
+def measure(aim: Aim, utilities: Ints) -> int:
+    """The aim's score from what each agent earns of a task's gains."""
     match aim:
-        case Total():
+        case Total() | Kept():
             return int(utilities.sum())
         case Lowest(count):
             return int(np.partition(utilities, count - 1)[:count].sum())

@@ -9,7 +9,8 @@ from rotasquare.model.arrays import Floats, Ints, stored
 from rotasquare.model.units import plain, whole_unit
 
 TOLERANCE = Fraction(1, 10**6)  # of the largest absolute value, where values are not whole in any unit
-_LARGEST_SUM = 2**58  # leaves solvers room to add a few such sums in 64 bits
+_LARGEST_EXACT_SUM = 2**52  # float64 holds it, and CP-SAT can add up many such in 64 bits
+_LARGEST_SUM = 2**58
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Scale:
 
     unit: Fraction
     exact: bool
+    fine: bool = True  # whether a proof in weights is one in values, to within the tolerance
 
     def slack(self, terms: int) -> int:
         """The gap, in weights, that still counts as optimal for a sum of this many values."""
@@ -33,11 +35,11 @@ def to_weights(values: Floats, placements: int) -> tuple[Ints, Scale]:
     layer = stored(values)
     largest = Fraction(max(float(layer.max()), -float(layer.min())))
     unit = whole_unit(layer)
-    if unit is not None and largest / unit * placements <= _LARGEST_SUM:
+    if unit is not None and largest / unit * placements <= _LARGEST_EXACT_SUM:
         scale = Scale(unit, exact=True)
-    else:  # slack and rounding together stay under the tolerance
-        scale = Scale(
-            largest * max(TOLERANCE / (4 * placements), Fraction(placements, _LARGEST_SUM)), exact=False
-        )
+    else:
+        wanted = TOLERANCE / (8 * placements)  # slack, twice over, and rounding stay under the tolerance
+        least = Fraction(placements, _LARGEST_SUM)
+        scale = Scale(largest * max(wanted, least), exact=False, fine=wanted >= least)
     weights = np.rint(layer / float(scale.unit)).astype(np.int64)
     return np.broadcast_to(weights, values.shape), scale

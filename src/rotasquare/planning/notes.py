@@ -1,0 +1,56 @@
+"""Warnings about a schedule that is valid, but perhaps not what the user had in mind."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from rotasquare.audit.openness import open_cells
+from rotasquare.engines.ceilings import best_bundle
+from rotasquare.engines.instance import earned
+from rotasquare.engines.lines import complete_lines
+from rotasquare.engines.weights import to_weights
+from rotasquare.model.allocation import IDLE, to_grid
+from rotasquare.model.arrays import Ints, Mask, stored
+from rotasquare.model.past import Past
+from rotasquare.model.result import Result
+from rotasquare.model.words import figure, listed, people
+
+_SUSPECTS = 20  # of those who share the worst utility, how many have their best bundle worked out
+
+
+def about(result: Result, past: Past | None) -> Iterator[str]:
+    if result.allocation is None:
+        return
+    grid, cells = to_grid(result.allocation, result.problem.values.shape), open_cells(result.problem, past)
+    if result.options.complete:
+        yield from _idle(result, grid, cells)
+    if result.options.objective == "egalitarian" and len(grid) > 1:
+        yield from _capped(result, grid, cells)
+
+
+def _idle(result: Result, grid: Ints, cells: Mask) -> Iterator[str]:
+    idle = np.flatnonzero(((grid == IDLE) & stored(cells).any(axis=1)).any(axis=1))
+    if len(idle):
+        names = listed([result.problem.agents[agent] for agent in idle], most=3)
+        yield (
+            f"{people(len(idle))} will be idle in a round that has an item open to them, because nobody has "
+            f"an item twice and too few different items are open to fill their rounds: {names}."
+        )
+
+
+def _capped(result: Result, grid: Ints, cells: Mask) -> Iterator[str]:
+    problem = result.problem
+    worst = (agent for agent, name in enumerate(problem.agents) if result.utilities[name] == result.value)
+    for agent in islice(worst, _SUSPECTS):
+        alone = slice(agent, agent + 1)
+        weights, _ = to_weights(problem.values[alone], len(problem.rounds))
+        lines, _ = complete_lines(cells[alone], problem.minimum, problem.capacity)
+        best = best_bundle(weights, lines if result.options.complete else lines.partial(cells[alone]), 0)
+        if best is not None and best <= earned(weights, grid[alone])[0]:
+            yield (
+                f"{problem.agents[agent]} can get at most {figure(result.utilities[problem.agents[agent]])} "
+                "in any schedule, which caps the egalitarian value and protects nobody beyond it. "
+                "The leximin objective goes on to the next worst off."
+            )
+            return

@@ -1,0 +1,132 @@
+"""The public `solve`: checks the options, runs a method, and audits what comes back."""
+
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from rotasquare.audit.fairness import judge
+from rotasquare.audit.violations import check_setting, violations
+from rotasquare.audit.welfare import total, utilities
+from rotasquare.engines.budget import Budget, available_cores
+from rotasquare.engines.outcome import Outcome
+from rotasquare.model.allocation import Allocation
+from rotasquare.model.errors import InputError
+from rotasquare.model.options import PAPER_METHODS, Options, Stop, check_stop
+from rotasquare.model.problem import Problem, check_problem
+from rotasquare.model.result import Progress, Result
+from rotasquare.planning import notes
+from rotasquare.planning.goal import Goal, decide
+from rotasquare.planning.interruption import Interruption
+from rotasquare.planning.progress import Reporter
+from rotasquare.planning.replan import PreviousPlan, previous_plan
+
+
+def solve(
+    problem: Problem,
+    *,
+    objective: str = "utilitarian",
+    complete: bool = True,
+    method: str = "auto",
+    require: Iterable[str] | str = (),
+    previous: Result | Allocation | None = None,
+    frozen_rounds: Iterable[str] | str = (),
+    time_limit: float = 10,
+    effort: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+    stop: Stop | None = None,
+) -> Result:
+    """Finds the best schedule that it can, with a true bound on how much better one could be.
+
+    Args:
+        objective: `utilitarian` (the sum), `egalitarian` (the worst-off agent, then the sum) or `leximin`.
+        complete: whether every agent must get as many placements as their open cells allow.
+        method: `auto`, `exact`, `search`, or one of the paper's: `lp-rounding`, `lp-rounding-random`,
+            `enumerate`, `colour-coding`, `kernel`.
+        require: fairness notions that the schedule must meet, such as `EF1`.
+        previous: an earlier schedule. As many of its placements as possible are kept.
+        frozen_rounds: the rounds of `previous` that have already happened.
+        time_limit: seconds. A proof ends the search sooner.
+        effort: replaces the clock with counted work, so that any run can be repeated. 100 is about a second.
+        seed: draws the lottery that settles ties.
+        threads: how many cores to use; by default, all.
+        on_progress: called with `.value`, `.bound` and `.seconds` as they improve.
+        stop: an object with `is_set()`. Once it is set, or on Ctrl-C, the best so far is returned.
+    """
+    started = time.monotonic()
+    plan = previous_plan(check_problem(problem), previous, frozen_rounds)
+    options = Options(
+        objective=objective,
+        complete=complete,
+        method=method,
+        require=require,  # type: ignore[arg-type]  # Options tidies it
+        frozen_rounds=plan.frozen_rounds if plan else (),
+        time_limit=time_limit,
+        effort=effort,
+        seed=seed,
+        threads=available_cores() if threads is None else threads,
+    )
+    check_setting(problem, complete=options.complete)
+    if plan and method in PAPER_METHODS:
+        raise InputError(f"The method {method} cannot replan. Use auto, exact or search.")
+    reporter = Reporter(on_progress, started)
+
+    with Interruption(check_stop(stop)) as interruption:
+        budget = Budget.start(
+            options.time_limit, effort=options.effort, threads=options.threads, stop=interruption
+        )
+        budget.announce = reporter.announce
+        outcome = _search(problem, options, plan, budget, reporter)
+        result = _result(problem, options, plan, outcome, budget)
+    reporter.update(result.value, result.bound)
+    warnings = (*problem.warnings, *(plan.warnings if plan else ()), *notes.about(result, plan and plan.past))
+    return replace(result, warnings=warnings, seconds=time.monotonic() - started)
+
+
+def _search(
+    problem: Problem, options: Options, plan: PreviousPlan | None, budget: Budget, reporter: Reporter
+) -> Outcome:
+    if options.method not in PAPER_METHODS:
+        return Goal(problem, options, plan.past if plan else None, reporter).pursue(budget)
+    from rotasquare.paper.methods import run
+
+    def exact() -> Outcome:
+        return Goal(problem, replace(options, method="exact"), None, reporter).pursue(budget)
+
+    return run(problem, options, budget, exact)
+
+
+def _result(
+    problem: Problem, options: Options, plan: PreviousPlan | None, outcome: Outcome, budget: Budget
+) -> Result:
+    result = Result(problem=problem, options=options, status=outcome.status, method=outcome.method, seconds=0)
+    past, allocation = plan.past if plan else None, outcome.allocation
+    if outcome.status == "infeasible":
+        from rotasquare.planning.why_not.explain import explain
+
+        return replace(result, explanation=explain(problem, options, past, budget, decide))
+    if plan and outcome.kept_bound is not None:
+        result = replace(result, moves_bound=plan.placements - outcome.kept_bound)
+    if allocation is None:
+        return replace(result, bound=outcome.bound)
+
+    fairness = judge(problem, allocation, past=past)
+    faults = violations(problem, allocation, complete=options.complete, past=past)
+    faults += [f"It is not {notion}." for notion in options.require if not fairness[notion].holds]
+    if faults:
+        raise RuntimeError(
+            f"A bug in rotasquare: the schedule from {outcome.method} failed its audit. {faults[0]}"
+        )
+    by_name = utilities(problem, allocation)
+    value = total(problem, allocation) if options.objective == "utilitarian" else min(by_name.values())
+    return replace(
+        result,
+        allocation=allocation,
+        value=value,
+        bound=None if outcome.bound is None else max(outcome.bound, value),  # against a last digit's rounding
+        utilities=by_name,
+        fairness=fairness,
+        moves=plan.moves(allocation) if plan else None,
+        changes=plan.changes(allocation) if plan else (),
+    )

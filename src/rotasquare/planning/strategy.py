@@ -1,0 +1,54 @@
+"""Sends one stage to the engines that suit it."""
+
+from functools import partial
+
+from rotasquare.engines import start
+from rotasquare.engines.budget import Budget
+from rotasquare.engines.ceilings import utility_ceilings
+from rotasquare.engines.incumbent import Incumbent
+from rotasquare.engines.task import Kept, Lowest, Task, Total, measure
+from rotasquare.planning import sums, worst_off
+
+
+def maximise(task: Task, best: Incumbent, budget: Budget, method: str) -> None:
+    """Leaves a bound in `best`, and a schedule where one is easy to build, even when the budget is spent."""
+    _begin(task, best)
+    if task.instance.ties and best.grid is None and not best.settled:
+        from rotasquare.engines.designs.construct import construct
+
+        if (design := construct(task, budget)) is not None:
+            best.offer(design, "design")
+    if best.settled:
+        return
+    if method == "exact":
+        from rotasquare.engines.exact.solve import solve_exactly
+
+        solve_exactly(task, best, budget)
+    elif task.plain and task.aim in (Total(), Lowest()):
+        maximise_plain(task, best, budget, method)
+    elif not budget.spent():
+        from rotasquare.planning import constrained
+
+        constrained.maximise(task, best, budget, partial(maximise_plain, method=method), method=method)
+
+
+def maximise_plain(task: Task, best: Incumbent, budget: Budget, method: str = "auto") -> None:
+    """For a task that only lines limit, with a sum or the least utility as its aim."""
+    _begin(task, best)
+    if not best.settled:
+        engine = sums if isinstance(task.aim, Total | Kept) else worst_off
+        engine.maximise(task, best, budget, prove=method == "auto")
+
+
+def _begin(task: Task, best: Incumbent) -> None:
+    if best.bound < float("inf"):
+        return
+    instance = task.instance
+    if instance.lines.evidently_impossible():
+        best.exhaust("counting")
+        return
+    if best.grid is None:
+        old = () if instance.past is None else (instance.past.grid,)
+        for grid in (*old, start.cyclic(instance), start.empty(instance)):
+            best.offer(grid, "construction")
+    best.tighten(measure(task.aim, utility_ceilings(task.gains, instance.lines)))
