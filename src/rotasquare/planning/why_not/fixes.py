@@ -122,8 +122,8 @@ def _replacing(words: str, **changes: object) -> _Change:
 def _rules(case: Case, clash: Clash) -> list[Rule]:
     """Those in the clash: first what touches the fewest people, and among equals the later row."""
     indexed = indexed_rules(case.problem)
-    rules = [indexed[given.position] for given in clash.conditions if isinstance(given, GivenRule)]
-    return [rule.rule for rule in sorted(rules[::-1], key=lambda rule: len(rule.agents))]
+    rows = [given.position for given in clash.conditions if isinstance(given, GivenRule)]
+    return [indexed[row].rule for row in sorted(rows, key=lambda row: (len(indexed[row].agents), -row))]
 
 
 def _rule_changes(case: Case, clash: Clash) -> Iterator[_Change]:
