@@ -19,6 +19,7 @@ class Reading:
     separator: str | None = None
     decimal: str | None = None
     unanswered: tuple[str, ...] = ()  # people who are placed although they chose nothing
+    sources: tuple[str, ...] = ()  # the absolute path of every file that was read
     description: tuple[str, ...] = ()  # all of this in sentences
 
     def __str__(self) -> str:

@@ -15,7 +15,7 @@ from rotasquare.reading.files.sheet import Sheet
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|"}  # on a tie the rarer in prose wins
 
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\r?\n', re.IGNORECASE)
-_GUARDED = re.compile(r"""'('*(?:[\t\r]|\s*[=+\-@]).*)|="([^"]*)\"""", re.DOTALL)
+_GUARDED = re.compile(r"""'([' ]*[=+\-@\t\r].*)|="([^"]*)\"""", re.DOTALL)
 _END = "\x00"  # never in decoded text, so it shows whether the last quotation was closed
 _SAMPLE_ROWS = 300
 

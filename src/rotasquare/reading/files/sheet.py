@@ -21,7 +21,7 @@ class Sheet:
     separator: str | None = None
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
-        """Such as `plan.xlsx, sheet "Schedule", row 3, column B`, from a row's number and a column's index."""
+        """Such as `plan.xlsx, sheet "Schedule", row 3, column B`, from a row number and column index."""
         parts = [self.file]
         if self.name is not None:
             parts.append(f'sheet "{self.name}"')

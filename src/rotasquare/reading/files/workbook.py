@@ -1,7 +1,7 @@
 """From XLSX, XLS and ODS bytes to sheets.
 
-The parser holds a sheet as one dense block and aborts its process when that cannot be allocated, which a tiny
-workbook with a far-off cell, or a damaged one, brings about. So it runs in a child process with capped memory.
+The parser holds a sheet as one dense block and aborts its process when that cannot be allocated. A tiny
+workbook with a far-off cell, or a damaged one, does that. So it runs in a child process with capped memory.
 """
 
 import io

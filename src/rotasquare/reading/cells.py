@@ -1,0 +1,133 @@
+"""What one cell says: a number, a rank in words, or nothing."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from functools import lru_cache
+
+from rotasquare.reading.vocabulary import CHOICE, ROUND, ROUND_NAME, SESSION, Words, words
+
+_NO_ANSWER = re.compile(
+    r"[-–—./?]*|#?n/?a|none|null|no (choice|preference|answer)|not (ranked|applicable|answered)|\(?blank\)?"
+    r"|unranked|keine?( wahl| angabe)?|aucune?|ningun[oa]|geen",
+    re.IGNORECASE,
+)
+_NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity|∞)|#(div/0!|value!|ref!|num!|name\?)", re.IGNORECASE)
+_PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
+_GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?", re.ASCII)
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
+_CAPTIONED = re.compile(r"(\d{1,2})\s*(?:[-–=:]\s*|\()[^\W\d]\D*")  # `5 - love it`, `1 (best)`
+
+_ORDINALS = (
+    "first erste[rsn]? premi(?:er|ere) primer[ao]? prim[ao] primeir[ao] eerste forsta f[oø]rste pierwsz[ya]",
+    "second zweite[rsn]? deuxieme seconde segund[ao] second[ao] tweede andra drugi druga",
+    "third dritte[rsn]? troisieme tercer[ao]? terz[ao] terceir[ao] derde tredje trzecia?",
+    "fourth forth vierte[rsn]? quatrieme cuart[ao] quart[ao] vierde fj[ae]rde czwart[ya]",
+    "fifth funfte[rsn]? cinquieme quint[ao] vijfde femte",
+    "sixth sechste[rsn]? sixieme sext[ao] sest[ao] zesde",
+    "seventh septieme",
+    "eighth huitieme",
+    "ninth",
+    "tenth",
+)
+_ORDINAL = re.compile("|".join(f"({entry.replace(' ', '|')})" for entry in _ORDINALS))
+_COMPOUND = re.compile(r"(erst|zweit|dritt|viert|funft)(?:wunsch|wahl)")
+_COMPOUND_STEMS = ("erst", "zweit", "dritt", "viert", "funft")
+_CARDINALS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+ORDINAL_ENDINGS = frozenset(
+    ["st", "nd", "rd", "th", "er", "ere", "re", "e", "eme", "de", "ste", "te", "a", "o"]
+)
+_AROUND_A_RANK = CHOICE | Words("# no nr top most least best worst last preferred place option 第")
+
+
+def is_blank(text: str) -> bool:
+    return len(text) < 16 and _NO_ANSWER.fullmatch(text) is not None
+
+
+def is_not_finite(text: str) -> bool:
+    return _NOT_FINITE.fullmatch(text) is not None
+
+
+def _bare(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).replace("−", "-").strip("%$€£ ")
+
+
+def number(text: str, decimal: str = ".") -> float | None:
+    """The number in a cell, with either decimal mark. `decimal` settles what `1,234` and `1.234` are."""
+    if text.isascii() and text.isdigit():
+        return float(text)
+    bare = _bare(text)
+    either = _EITHER.fullmatch(bare)
+    if (grouped := _GROUPED.fullmatch(bare)) and not (either and either[1] == decimal):
+        value = float(f"{grouped[1].replace(grouped[2], '')}.{grouped[4] or 0}")
+    elif _PLAIN.fullmatch(bare):
+        value = float(bare.replace(",", "."))
+    elif captioned := _CAPTIONED.fullmatch(bare):
+        value = float(captioned[1])
+    else:
+        return None
+    return value / 100 if text.endswith("%") else value
+
+
+def whole(text: str) -> int | None:
+    """A count or code: `12`, `12.0`, `1,200`."""
+    value = number(text, decimal="")
+    return int(value) if value is not None and value.is_integer() and not _CAPTIONED.fullmatch(text) else None
+
+
+def decimal_marks(texts: Collection[str]) -> tuple[dict[str, str], dict[str, str]]:
+    """Marks that some cell shows to be decimal, and marks that could be either; each with such a cell."""
+    certain: dict[str, str] = {}
+    doubtful: dict[str, str] = {}
+    for text in texts:
+        if "," not in text and "." not in text:
+            continue
+        bare = _bare(text)
+        if either := _EITHER.fullmatch(bare):
+            doubtful.setdefault(either[1], text)
+        elif grouped := _GROUPED.fullmatch(bare):
+            if mark := grouped[3] or {",": ".", ".": ","}.get(grouped[2]):
+                certain.setdefault(mark, text)
+        elif _PLAIN.fullmatch(bare) and bare[-1].isdigit():
+            certain.setdefault("," if "," in bare else ".", text)
+    return certain, doubtful
+
+
+def word_number(word: str, *, cardinals: bool = False) -> int | None:
+    """3 for `3`, `third` or `drittwunsch`, as `words` spells them."""
+    if word.isdecimal():
+        return int(word) if len(word) < 7 else None
+    if ordinal := _ORDINAL.fullmatch(word):
+        return ordinal.lastindex
+    if compound := _COMPOUND.fullmatch(word):
+        return _COMPOUND_STEMS.index(compound[1]) + 1
+    return _CARDINALS.index(word) + 1 if cardinals and word in _CARDINALS else None
+
+
+@lru_cache(maxsize=4096)
+def ordinal(text: str, *, any_wording: bool = False) -> int | None:
+    """The rank in `1st`, `#3`, `Choice 2` or `Second choice`; with `any_wording`, in `1. toive` too."""
+    if len(text) > 40 or _PLAIN.fullmatch(text):
+        return None
+    found = [value for word in words(text) if (value := word_number(word)) is not None]
+    rest = [word for word in words(text) if word_number(word) is None and word not in ORDINAL_ENDINGS]
+    if len(found) != 1 or (not rest and re.fullmatch(r"\d+ ?[aAE]", text)):  # 5A is a class
+        return None
+    if any_wording and not _ROUND_OR_SESSION.within(text):
+        return found[0]
+    return found[0] if all(map(_AROUND_A_RANK.within, rest)) else None
+
+
+def is_round_name(text: str) -> bool:
+    """Such as `Block 2`, `P1`, `Tuesday morning`, `9:30` or a date."""
+    if re.search(r"\d[:h]\d\d|\d[-/.]\d+[-/.]\d", text) or re.fullmatch(r"[PRBWDTSQprbwdtsq] ?\d+", text):
+        return True
+    if ROUND_NAME.within(text):
+        return all(word.isdecimal() or _TIMING.within(word) for word in words(text))
+    return _ROUND_OR_SESSION.within(text) and any(
+        word_number(word, cardinals=True) is not None or len(word) == 1 for word in words(text)
+    )
+
+
+_ROUND_OR_SESSION = ROUND | SESSION
+_TIMING = _ROUND_OR_SESSION | ROUND_NAME | Words("st nd rd th early late")

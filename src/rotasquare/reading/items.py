@@ -1,0 +1,240 @@
+"""The items table: seats as one column or as an item × round grid, with minimums, categories and codes."""
+
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from rotasquare.model.arrays import Ints
+from rotasquare.model.checks import MAX_SEATS, Names
+from rotasquare.model.names import Directory, fold
+from rotasquare.model.words import counted, listed
+from rotasquare.reading import vocabulary
+from rotasquare.reading.cells import is_blank, is_round_name, whole
+from rotasquare.reading.columns import Column
+from rotasquare.reading.files.sheet import Sheet
+from rotasquare.reading.table import Table, make_table
+from rotasquare.reading.vocabulary import CAPACITY, CATEGORY, CODE, ITEM, MINIMUM, NAME, Words
+
+UNSTATED = -1  # in an array of seats
+
+_CLOSED = re.compile(r"[-–—]+|closed|off|no|n/?a|geschlossen|fermé|cerrado", re.IGNORECASE)
+_UNLIMITED = re.compile(r"unlimited|no limit|any|∞|unbegrenzt|illimité", re.IGNORECASE)
+_NOT_SEATS = vocabulary.DETAIL | Words("age grade year level duration alter klasse* stufe jahrgang* edad")
+_TITLE = NAME | ITEM | vocabulary.SESSION
+_CODE_HEADER = CODE | ITEM | vocabulary.SESSION
+_IGNORED = vocabulary.DETAIL | vocabulary.TRAIT | vocabulary.BOOKKEEPING | CODE
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    place: str
+    names: Names
+    capacity: Ints  # [item, round], or [item, 1] without rounds
+    minimum: Ints  # the same
+    rounds: Names | None = None
+    categories: dict[str, Names] = field(default_factory=dict)
+    codes: dict[str, int] = field(default_factory=dict)  # from `code_key` to an item's position
+    rows: tuple[int, ...] = ()
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def _directory(self) -> Directory:
+        return Directory(self.names, "item")
+
+    def position(self, text: str) -> int | None:
+        """Of the item with this name or code."""
+        found = self._directory.matches(text)
+        return found[0] if len(found) == 1 else self.codes.get(code_key(text))
+
+    def place_of(self, item: int) -> str:
+        return f"{self.place}, row {self.rows[item]}" if item < len(self.rows) else self.place
+
+    def has_name(self, text: str) -> bool:
+        return len(self._directory.matches(text)) == 1
+
+
+def code_key(text: str) -> str:
+    """`07`, `7` and `7.0` are one code."""
+    return fold(text) if (value := whole(text)) is None else str(value)
+
+
+def read_items(sheet: Sheet) -> Catalogue:
+    table = make_table(sheet)
+    if not len(table):
+        raise table.error("the items table has a header but no items.")
+    name, code = _name_and_code(table)
+    rest = [column for column in table.columns if column not in (name, code)]
+    minimums = [column for column in rest if _is_limit(column, MINIMUM)]
+    limits = [column for column in rest if _is_limit(column, CAPACITY) and column not in minimums]
+    kinds = _category_columns([column for column in rest if column not in minimums + limits])
+    others = [column for column in rest if column not in minimums + limits + kinds]
+    limits, rounds = _seat_columns(table, limits, others)
+    warnings = list(table.warnings)
+    capacity = _grid(table, rounds, limits, warnings) if rounds else _seats(table, limits)
+    if len(minimums) > 1 and len(minimums) != len(rounds):
+        raise table.error(f"{_quoted(minimums)} could each be the minimum. Keep one, or one for each round.")
+    names = _names(table, name)
+    ignored = [column for column in others if column not in rounds + limits]
+    return Catalogue(
+        place=table.place(),
+        names=names,
+        capacity=capacity,
+        minimum=_seats(table, minimums, blank=0),
+        rounds=_round_names(table, rounds),
+        categories=_categories(kinds, names),
+        codes=_codes(table, code),
+        rows=tuple(table.numbers),
+        notes=(_describe(table, name, code, rounds or limits, minimums, kinds, ignored),),
+        warnings=tuple(warnings),
+    )
+
+
+def _name_and_code(table: Table) -> tuple[Column, Column | None]:
+    filled = [column for column in table.columns if column.filled]
+    if not filled:
+        raise table.error("the items table has a header but no items.")
+    code = next((c for c in filled if CODE.within(c.header) and _CODE_HEADER.make_up(c.header)), None)
+    texts = [column for column in filled if column is not code and not column.holds_numbers]
+    distinct = [column for column in texts if len(column.answers) > len(table) / 2] or texts
+    titled = [column for column in distinct if _TITLE.make_up(column.header)]
+    name = next(iter(titled or [c for c in distinct if not CATEGORY.make_up(c.header)]), code or filled[0])
+    if code is None and name is not filled[0] and filled[0].holds_numbers and not filled[0].header:
+        code = filled[0]
+    if all(whole(column.header) is not None for column in table.columns if column is not name):
+        headers = [whole(column.header) for column in table.columns if column is not name]
+        if name.header and not _TITLE.within(name.header) and headers != list(range(1, len(headers) + 1)):
+            raise table.error("the items table needs a header row, such as Name,Capacity.")
+        if not headers and not _TITLE.within(name.header):
+            raise table.error("the items table needs a header row, such as Name.")
+    return name, None if code is name else code
+
+
+def _is_limit(column: Column, limit: Words) -> bool:
+    counts = column.holds_numbers or not column.filled or limit.make_up(column.header)
+    return limit.within(column.header) and counts and not _NOT_SEATS.within(column.header)
+
+
+def _category_columns(columns: list[Column]) -> list[Column]:
+    named = [column for column in columns if Words("categor* kategori*").within(column.header)]
+    return named or [c for c in columns if CATEGORY.make_up(c.header) and not c.holds_numbers][:1]
+
+
+def _seat_columns(
+    table: Table, limits: list[Column], others: list[Column]
+) -> tuple[list[Column], list[Column]]:
+    """The capacity column, if any, and the columns of a grid."""
+    counts = [
+        column
+        for column in others
+        if is_round_name(column.header)
+        or (column.header and column.share(_is_seats) >= 0.5 and not _is_detail(column))
+    ]
+    counts = [column for column in counts if not column.filled or column.share(_is_seats) >= 0.5]
+    timed = [column for column in counts if is_round_name(column.header)]
+    if len(limits) > 1:
+        if not all(is_round_name(_without_limit(column.header)) for column in limits):
+            raise table.error(
+                f"{_quoted(limits)} could each be the capacity. Keep one, or rename the others."
+            )
+        return [], limits
+    if limits:
+        return limits, timed if len(timed) > 1 else []
+    return (counts, []) if len(counts) == 1 and not timed else ([], counts)
+
+
+def _is_seats(text: str) -> bool:
+    return whole(text) is not None or bool(_CLOSED.fullmatch(text) and text.lower() != "no")
+
+
+def _is_detail(column: Column) -> bool:
+    return _IGNORED.make_up(column.header) or _NOT_SEATS.within(column.header)
+
+
+def _without_limit(header: str) -> str:
+    parts = re.split(r"[\s_()\[\]]+", header)
+    return " ".join(part for part in parts if not CAPACITY.make_up(part)).strip(" -:") or header
+
+
+def _round_names(table: Table, rounds: list[Column]) -> Names | None:
+    names = [_without_limit(c.header) if CAPACITY.within(c.header) else c.header for c in rounds]
+    if len(set(map(fold, names))) < len(names):
+        raise table.error(f"two of the rounds {_quoted(rounds)} have the same name.")
+    return tuple(names) or None
+
+
+def seat_count(table: Table, column: Column, text: str, blank: int = UNSTATED) -> int:
+    if _CLOSED.fullmatch(text):
+        return 0
+    if _UNLIMITED.fullmatch(text):
+        return MAX_SEATS
+    if is_blank(text):
+        return blank
+    count = whole(text)
+    if count is None or not 0 <= count <= MAX_SEATS:
+        raise table.error_at(column, text, f'"{text}" is not a number of seats: write a whole number from 0.')
+    return count
+
+
+def _seats(table: Table, columns: list[Column], blank: int = UNSTATED) -> Ints:
+    if not columns:
+        return np.full((len(table), 1), UNSTATED)
+    return np.array(
+        [[seat_count(table, column, text, blank) for text in column.cells] for column in columns]
+    ).T
+
+
+def _grid(table: Table, rounds: list[Column], limits: list[Column], warnings: list[str]) -> Ints:
+    seats = _seats(table, rounds)
+    seats = np.where(seats == UNSTATED, _seats(table, limits), seats)
+    if len(blank := np.flatnonzero((seats == UNSTATED).any(1))):
+        warnings.append(
+            f"{table.place()}: the blank cells in {table.rows_named(blank.tolist())} count as closed."
+        )
+    return np.maximum(seats, 0)
+
+
+def _names(table: Table, column: Column) -> Names:
+    seen: dict[str, int] = {}
+    for row, name in enumerate(column.cells):
+        if not name:
+            raise table.error("this item has no name.", row, column)
+        if (first := seen.setdefault(fold(name), row)) != row:
+            raise table.error(
+                f'"{name}" is also in {table.rows_named([first])}. Give each item one row; '
+                "for seats that differ by round, give each round a column.",
+                row,
+                column,
+            )
+    return tuple(column.cells)
+
+
+def _codes(table: Table, column: Column | None) -> dict[str, int]:
+    codes: dict[str, int] = {}
+    for row, text in enumerate(column.cells if column else ()):
+        if text and (first := codes.setdefault(code_key(text), row)) != row:
+            raise table.error(f'the code "{text}" is also in {table.rows_named([first])}.', row, column)
+    return codes
+
+
+def _categories(columns: list[Column], names: Names) -> dict[str, Names]:
+    spelling: dict[str, str] = {}
+    members: dict[str, list[str]] = {}
+    for column in columns:
+        for name, cell in zip(names, column.cells, strict=True):
+            for category in (part.strip() for part in cell.split(";") if not is_blank(part.strip())):
+                members.setdefault(spelling.setdefault(fold(category), category), []).append(name)
+    return {category: tuple(items) for category, items in members.items()}
+
+
+def _quoted(columns: list[Column]) -> str:
+    return listed([f'"{column.title}"' for column in columns], most=8)
+
+
+def _describe(table: Table, name: Column, code: Column | None, *groups: list[Column]) -> str:
+    roles = ("names from", "codes from", "seats from", "minimums from", "categories from", "ignoring")
+    found = zip(roles, ([name], [code] if code else [], *groups), strict=True)
+    parts = [f"{role} {_quoted(columns)}" for role, columns in found if columns]
+    return f"Items table {table.place()}: {counted(len(table), 'item')}; {'; '.join(parts)}."

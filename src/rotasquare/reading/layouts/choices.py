@@ -1,0 +1,221 @@
+"""A column for each choice, holding an item or its code: one list, or a list for each round or category."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import groupby
+
+from rotasquare.model.arrays import Ints
+from rotasquare.model.names import fold
+from rotasquare.model.words import listed
+from rotasquare.reading import vocabulary
+from rotasquare.reading.cells import is_blank, is_round_name, number, ordinal, whole
+from rotasquare.reading.columns import Column
+from rotasquare.reading.context import Context
+from rotasquare.reading.layouts.choice_headers import Numbered, numbered_runs
+from rotasquare.reading.layouts.item_names import ItemNames
+from rotasquare.reading.layouts.lists import Lists, WishList, arrange
+from rotasquare.reading.layouts.round_names import are_rounds
+from rotasquare.reading.layouts.wishes import Entries, Evidence, Layout, Wishes
+from rotasquare.reading.table import Table
+
+_NOT_ITEMS = (
+    vocabulary.BYSTANDER | vocabulary.NAME | vocabulary.EMAIL | vocabulary.Words("address phone line")
+)
+_OF_PEOPLE = vocabulary.Words("friend* buddy partner* roommate* classmate* freund* ami amie amigo*")
+_SAMPLE_ROWS = 200
+
+
+@dataclass(frozen=True)
+class _Run:
+    heading: str
+    columns: list[Column]
+    ranks: list[int]
+    evidence: Evidence
+    doubt: str | None = None  # a warning, if this run is used
+
+    @property
+    def items(self) -> frozenset[str]:
+        return frozenset(fold(text) for column in self.columns for text in column.answers)
+
+
+def find(table: Table, columns: Sequence[Column], context: Context) -> Layout | None:
+    candidates = [column for column in columns if not _holds_no_items(column, context)]
+    runs = [run for found in numbered_runs(candidates) for run in _judged(found, context)]
+    runs = _best(runs) or _unnumbered(candidates, context)
+    if not runs:
+        return None
+    lists = arrange([WishList(run.heading, run.columns, run.items) for run in runs], context)
+    return Layout(
+        f"choices-by-{lists.by}" if lists.by else "choices",
+        [column for run in runs for column in run.columns],
+        max(run.evidence for run in runs),
+        partial(_read, runs, lists, context),
+    )
+
+
+def _holds_no_items(column: Column, context: Context) -> bool:
+    if _listed_share([column], context) > 0.5:
+        return False
+    if column.is_bookkeeping or column.holds_addresses or _OF_PEOPLE.within(column.header):
+        return True
+    called_a_choice = vocabulary.CHOICE.within(column.header)
+    if vocabulary.COMMENT.within(column.header) and len(column.answers) > 0.6 * column.filled:
+        return True
+    return _NOT_ITEMS.within(column.header) and not called_a_choice
+
+
+def _listed_share(columns: Sequence[Column], context: Context) -> float:
+    """The share of the cells that the items table has."""
+    if (catalogue := context.catalogue) is None:
+        return 0
+    shares = [
+        c.share(lambda text: catalogue.position(text) is not None or text == "0") for c in columns if c.filled
+    ]
+    return sum(shares) / max(1, len(shares))
+
+
+def _judged(found: list[Numbered], context: Context) -> list[_Run]:
+    """The run as lists of choices; none if its cells are not items."""
+    columns, first = [each.column for each in found], found[0]
+    forced = (context.options.layout or "").startswith("choices")
+    if context.catalogue and not forced and all(map(context.catalogue.has_name, (c.header for c in columns))):
+        return []
+    if not any(column.filled for column in columns):
+        return (
+            [_Run(first.stem, columns, [e.rank for e in found], Evidence.POSSIBLE)] if first.clarity else []
+        )
+    evidence = _evidence(found, columns, context) or (Evidence.POSSIBLE if forced else None)
+    if evidence is None:
+        return []
+    named_as_rounds = vocabulary.ROUND.within(first.stem) or vocabulary.CHOICE.within(first.stem)
+    if first.timed and named_as_rounds and context.options.layout != "choices":
+        doubt = (
+            "each column was read as the one wish for its round. If they are ranked, give --layout choices."
+        )
+        return [_Run(column.header, [column], [1], evidence, doubt) for column in columns]
+    return [_Run(first.stem, columns, [each.rank for each in found], evidence)]
+
+
+def _evidence(found: list[Numbered], columns: list[Column], context: Context) -> Evidence | None:
+    filled = [column for column in columns if column.filled]
+    worded = found[0].clarity > 0
+    on_the_list = _listed_share(filled, context) > 0.5
+    if all(column.share(_is_figure) > 0.5 for column in filled):
+        are_codes = all(column.share(lambda text: whole(text) is not None) > 0.5 for column in filled)
+        called_so = worded or (on_the_list and not _named_in_brackets(found, context))
+        return Evidence.WORDS if are_codes and called_so else None
+    if not on_the_list and not worded and all(column.share(ordinal) > 0.5 for column in filled):
+        return None
+    if on_the_list or (worded and (len(found) > 1 or vocabulary.CHOICE.within(columns[0].header))):
+        return Evidence.WORDS if on_the_list or _repeat(filled) else Evidence.SHAPE
+    return Evidence.SHAPE if _are_choices(filled, distinct=not found[0].timed) else None
+
+
+def _is_figure(text: str) -> bool:
+    return number(text) is not None and not any(map(str.isalpha, text))
+
+
+def _named_in_brackets(found: list[Numbered], context: Context) -> bool:
+    """Whether each header mentions an item of the items table, as `Rank these [Lab 1]` does."""
+    names = (
+        [fold(name) for name in context.catalogue.names if not name.isdecimal()] if context.catalogue else []
+    )
+    return all(any(name in fold(each.column.header) for name in names) for each in found)
+
+
+def _repeat(columns: Sequence[Column]) -> bool:
+    """Items come up again and again, as free text does not."""
+    cells = [fold(text) for column in columns for text in column.cells[:2000] if not is_blank(text)]
+    return len(set(cells)) <= 0.8 * len(cells)
+
+
+def _rows(columns: Sequence[Column]) -> list[list[str]]:
+    rows = zip(*(column.cells[:_SAMPLE_ROWS] for column in columns), strict=True)
+    return [[fold(text) for text in row if not is_blank(text) and text != "0"] for row in rows]
+
+
+def _are_choices(columns: Sequence[Column], *, distinct: bool = True) -> bool:
+    """The columns draw on the same names, and a row seldom repeats one."""
+    rows = _rows(columns)
+    homes = Counter(text for column in columns for text in set(map(fold, column.answers)))
+    cells = [text for row in rows for text in row]
+    shared = sum(homes[text] > 1 for text in cells) >= 0.4 * len(cells)
+    unrepeated = sum(len(set(row)) == len(row) for row in rows) >= 0.75 * len(rows)
+    return len(columns) > 1 and shared and (unrepeated or not distinct)
+
+
+def could_be_codes(columns: Sequence[Column]) -> bool:
+    """Numbered columns whose numbers no row repeats, which scores would, and that are too many to be ranks."""
+    runs = numbered_runs(columns)
+    if sum(map(len, runs)) != len(columns) or any(c.share(lambda t: whole(t) is None) for c in columns):
+        return False
+    rows = [row for run in runs for row in _rows([each.column for each in run]) if len(row) > 2]
+    codes = {text for row in rows for text in row}
+    return (
+        len(rows) >= 8
+        and max(map(len, runs)) < len(codes) <= sum(map(len, rows)) / 3
+        and all(len(set(row)) == len(row) for row in rows)
+        and len(set(map(frozenset, rows))) > 2
+    )
+
+
+def _best(runs: list[_Run]) -> list[_Run]:
+    """The plainest runs, and weaker ones that draw on the same items."""
+    if not runs:
+        return []
+    top = max(run.evidence for run in runs)
+    longest = max(len(run.columns) for run in runs if run.evidence == top)
+    sure = [run for run in runs if run.evidence == top and (len(run.columns) > 1 or longest == 1)]
+    items = frozenset[str]().union(*(run.items for run in sure))
+    return [run for run in runs if run in sure or len(run.items & items) >= len(run.items) / 2]
+
+
+def _unnumbered(columns: Sequence[Column], context: Context) -> list[_Run]:
+    """Neighbouring columns of items under headers with no number that is known here."""
+    texts = [c for c in columns if c.filled and not c.holds_numbers and not c.is_aside]
+    homes = Counter(text for column in texts for text in set(map(fold, column.answers)))
+    sharing = {c for c in texts if c.share(lambda text: homes[fold(text)] > 1) >= 0.4}
+    blocks = [list(block) for shares, block in groupby(columns, sharing.__contains__) if shares]
+    block = max(blocks, key=len, default=[])
+    if not block and (context.options.layout or "").startswith("choices"):
+        block = texts[1:]
+    if not block:
+        block = [c for c in texts if _listed_share([c], context) > 0.5 or vocabulary.CHOICE.within(c.header)]
+        block = block if len(block) == 1 and not any(";" in text for text in block[0].answers) else []
+    if not block or block[0].share(is_round_name) > 0.5 > _listed_share(block, context):
+        return []
+    if context.options.layout != "choices" and are_rounds([column.header for column in block], context):
+        doubt = "each column was read as the one wish for its round."
+        return [_Run(column.header, [column], [1], Evidence.POSSIBLE, doubt) for column in block]
+    if len(block) > 1 and not context.options.layout and not _are_choices(block):
+        return []
+    doubt = "the headers are not numbered, so the columns were read as choices from left to right."
+    evidence = Evidence.SHAPE if len(block) > 1 else Evidence.POSSIBLE
+    return [_Run("", block, list(range(1, len(block) + 1)), evidence, doubt if len(block) > 1 else None)]
+
+
+def _read(runs: list[_Run], lists: Lists, context: Context, table: Table, people: Ints) -> Wishes:
+    names = ItemNames(table, context, zero_is_blank=True)
+    parts = [
+        Entries.joined(
+            [
+                Entries.of(column, names.of_cells(column), lists.round_of(at), rank)
+                for column, rank in zip(table.own(run.columns), run.ranks, strict=True)
+            ]
+        )
+        for at, run in enumerate(runs)
+    ]
+    if doubt := next((run.doubt for run in runs if run.doubt), None):
+        headers = listed([f'"{column.title}"' for run in runs for column in run.columns])
+        context.warnings.append(f"{table.place()}, under {headers}: {doubt}")
+    for run in runs:
+        if run.ranks[-1] > len(run.ranks):
+            raise table.error(
+                f"the choices are numbered {listed(list(map(str, run.ranks)), most=12)}, with a gap. "
+                "Correct the headers, or leave out the later ones with --ignore.",
+                column=run.columns[-1],
+            )
+    longest = max(len(run.ranks) for run in runs)
+    return lists.wishes(parts, Entries.joined(parts), "ranks", names.names(), longest)

@@ -1,0 +1,183 @@
+"""Finds which columns of a table are items, and the item's name within each header."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os.path import commonprefix
+
+from rotasquare.model.names import fold
+from rotasquare.reading import vocabulary
+from rotasquare.reading.cells import is_round_name, ordinal, whole
+from rotasquare.reading.columns import Column
+from rotasquare.reading.context import Context
+from rotasquare.reading.layouts.amounts import MOSTLY, ranking_share
+from rotasquare.reading.table import Table
+
+_BRACKETED = re.compile(r"(.*?)\s*\[(.+)\]")
+_DASHED = re.compile(r"(.+?)(?:\s+[-–]\s+|\s*>>\s*|(?<=[?:.])\s+|\?\.)(.+)")
+_ASKING = vocabulary.RANK | vocabulary.SCORE | vocabulary.CHOICE
+_SEATS = vocabulary.CAPACITY | vocabulary.MINIMUM
+_EDGE_COLUMNS = 3  # the most columns at either end that may turn out to be no items
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The columns of one question."""
+
+    question: str
+    columns: list[Column]
+    labels: list[str]
+
+
+def item_grids(table: Table, columns: Sequence[Column], context: Context) -> list[Grid]:
+    grids = _questions(table, columns, context)
+    if not grids:
+        chosen = _plain(table, columns, context)
+        return [_labelled(chosen)] if chosen else []
+    # A form may have other grids too, such as how sure the pupil feels about each subject.
+    grids = [grid for grid in grids if _listed(grid, context)] or grids
+    grids = [grid for grid in grids if _is_ranking(grid)] or grids
+    return [grid for grid in grids if _ASKING.within(grid.question)] or grids
+
+
+def _is_ranking(grid: Grid) -> bool:
+    return ranking_share(grid.columns) >= MOSTLY or is_round_name(grid.question)
+
+
+def _listed(grid: Grid, context: Context) -> bool:
+    catalogue = context.catalogue
+    return catalogue is not None and any(map(catalogue.has_name, [grid.question, *grid.labels]))
+
+
+def _has_amounts(column: Column) -> bool:
+    return column.number_share >= (0.5 if column.is_comment else 0.3)
+
+
+def _questions(table: Table, columns: Sequence[Column], context: Context) -> list[Grid]:
+    """Headers such as `Question [Pottery]` or `Question - Pottery`, by question."""
+    groups: dict[str, list[tuple[Column, str, str]]] = defaultdict(list)
+    for column in columns:
+        if context.catalogue and context.catalogue.has_name(column.header):
+            return []
+        if not column.is_bookkeeping and (parts := _split(column.header, table)):
+            groups[fold(parts[0])].append((column, *parts))
+    grids = [
+        _labelled_within(group[0][1], [entry[0] for entry in group], [entry[2] for entry in group])
+        for group in groups.values()
+        if len(group) > 1
+    ]
+    return [grid for grid in grids if _holds_amounts(grid.columns)]
+
+
+def _split(header: str, table: Table) -> tuple[str, str] | None:
+    if bracketed := _BRACKETED.fullmatch(header[:1000]):
+        return bracketed[1], bracketed[2].strip()
+    if table.origin and " - " in header:
+        question, _, label = header.partition(" - ")
+        return question, label
+    dashed = _DASHED.fullmatch(header[:1000])
+    if dashed and (_is_question(dashed[1]) or is_round_name(dashed[1])) and not dashed[2].startswith("("):
+        return dashed[1], dashed[2]
+    return None
+
+
+def _is_question(text: str) -> bool:
+    return "?" in text or _ASKING.within(text)
+
+
+def _labelled_within(question: str, columns: list[Column], labels: list[str]) -> Grid:
+    """The question may go on past the first dash: `Rank these - 1 is best - Pottery`."""
+    more, dash, _ = commonprefix(labels).rpartition(" - ")
+    labels = [label[len(more + dash) :].lstrip("-– ") or label for label in labels]
+    free_text = [label.endswith("- Text") for label in labels]  # what was typed beside "Other"
+    kept = [at for at, typed in enumerate(free_text) if not typed]
+    return Grid(f"{question}{dash}{more}", [columns[at] for at in kept], [labels[at] for at in kept])
+
+
+def _holds_amounts(columns: Sequence[Column]) -> bool:
+    filled = [column for column in columns if column.filled]
+    worded = [column.share(lambda text: ordinal(text, any_wording=True)) > 0.5 for column in filled]
+    amounts = sum(_has_amounts(column) or ranks for column, ranks in zip(filled, worded, strict=True))
+    return amounts > len(filled) / 2
+
+
+def _plain(table: Table, columns: Sequence[Column], context: Context) -> list[Column]:
+    def listed(column: Column) -> bool:
+        return context.catalogue is not None and context.catalogue.has_name(column.header)
+
+    numeric = [c for c in columns if listed(c) or (_has_amounts(c) and not c.holds_times)]
+    if numeric and not context.options.name_columns and _numbers_the_people(table, numeric):
+        numeric = numeric[1:]
+    likely = [c for c in numeric if listed(c) or not (c.is_aside or _SEATS.make_up(c.header))]
+    asked = _asked_alike(likely)
+    core = asked or _ranked_together(likely, numeric)
+    if not core:
+        return []
+    chosen = {*core, *filter(listed, numeric)}
+    for column in () if asked else columns:
+        between = core[0].index < column.index < core[-1].index
+        if column.header and _joins(column, between, core, table):
+            chosen.add(column)
+    return [column for column in columns if column in chosen]
+
+
+def _joins(column: Column, between: bool, core: list[Column], table: Table) -> bool:
+    """A column that nobody filled in is an item that nobody wants, unless its header says otherwise."""
+    if any(column.cells):
+        return between and (not column.filled or (column.number_share > 0 and not column.is_aside))
+    is_question = "?" in column.header or column.is_aside or vocabulary.EMAIL.within(column.header)
+    follows = between or column.index > core[-1].index or column is not table.columns[0]
+    return follows and not is_question and not vocabulary.NAME.within(column.header)
+
+
+def _numbers_the_people(table: Table, numeric: list[Column]) -> bool:
+    """Whether the first column is a row or student number under a header that does not say so."""
+    first, *rest = numeric
+    numbers = [value for text in first.cells if (value := whole(text)) is not None]
+    if first is not table.columns[0] or len(numbers) < len(table) or not rest:
+        return False
+    if not first.header or vocabulary.NAME.within(first.header):
+        return True
+    if len(set(numbers)) < 0.9 * len(numbers) or len(numbers) < 3:
+        return False
+    counts_up = numbers == list(range(numbers[0], numbers[0] + len(numbers))) and len(numbers) > 4
+    highest = max(whole(text) or 0 for column in rest for text in column.answers or [""])
+    return counts_up or min(numbers) > 2 * highest
+
+
+def _asked_alike(columns: list[Column]) -> list[Column]:
+    """The columns whose headers are one question, if most are: `How many tokens do you put on …?`."""
+    groups: dict[str, list[Column]] = defaultdict(list)
+    for column in columns:
+        if _is_question(column.header):
+            groups[fold(" ".join(column.header.split()[:3]))].append(column)
+    most = max(groups.values(), key=len, default=[])
+    return most if len(most) > max(1, len(columns) / 2) else []
+
+
+def _ranked_together(likely: list[Column], numeric: list[Column]) -> list[Column]:
+    """Where rows are rankings with a column more or a few less, those are the items, whatever the headers."""
+    if len(likely) < 2 or (share := ranking_share(likely)) == 1:
+        return likely
+    if len(numeric) <= 200 and len(likely[0].cells) >= 3:
+        trials = [sorted([*likely, c], key=lambda c: c.index) for c in numeric if c not in likely]
+        ends = [(a, b) for a in range(_EDGE_COLUMNS + 1) for b in range(_EDGE_COLUMNS + 1 - a)]
+        trials += [likely[a : len(likely) - b] for a, b in sorted(ends, key=sum)[1:]]
+        for trial in trials:
+            if len(trial) >= 3 and ranking_share(trial) >= max(0.85, share + 0.3):
+                return trial
+    return likely
+
+
+def _labelled(columns: list[Column]) -> Grid:
+    """Each header without the question that all of them repeat."""
+    headers = [column.header for column in columns]
+    before = re.sub(r"\S*$", "", commonprefix(headers))
+    after = commonprefix([header[len(before) :][::-1] for header in headers])[::-1]
+    after = re.sub(r"^[^\s?]*", "", after)
+    labels = [header[len(before) : len(header) - len(after)].strip(" \"'“”:-–") for header in headers]
+    says_enough = all(len(label) > 2 and not label.isdecimal() for label in labels)
+    if len(columns) > 1 and _is_question(before + after) and says_enough:
+        return Grid(f"{before}…{after}", columns, labels)
+    return Grid(before + after if len(columns) > 1 else "", columns, headers)

@@ -1,0 +1,47 @@
+"""What the layouts with several rows for each person share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rotasquare.model.names import fold
+from rotasquare.reading.columns import Column
+from rotasquare.reading.context import Context
+from rotasquare.reading.name_columns import carried_down, find_identity
+from rotasquare.reading.table import Table
+from rotasquare.reading.vocabulary import ITEM, ROUND, SESSION
+
+_SAMPLE_ROWS = 3000
+_WHAT_OR_WHEN = ITEM | ROUND | SESSION
+
+
+@dataclass(frozen=True)
+class Repeats:
+    person: list[Column]
+    others: list[Column]  # those that may hold wishes
+    varying: list[Column]  # of these, the ones that change within a person's rows
+    often: bool  # whether people have clearly more than one row
+
+
+def repeats(table: Table, columns: Sequence[Column], context: Context) -> Repeats | None:
+    person = (
+        context.named
+        or find_identity(
+            [column for column in columns if not _WHAT_OR_WHEN.make_up(column.header)], guess=False
+        ).label_columns
+    )
+    person = person or [column for column in columns if not column.holds_times][:1]
+    if not person:
+        return None
+    keys = [fold(" ".join(cells)) for cells in zip(*(c.cells[:_SAMPLE_ROWS] for c in person), strict=True)]
+    keys = carried_down(keys)
+    others = [c for c in columns if c not in person and not c.is_comment and not c.holds_addresses]
+    count = len(set(keys))
+    if count == len(keys):
+        return Repeats(person, others, [], often=False)
+    varying = [
+        column
+        for column in others
+        if len({(key, cell) for key, cell in zip(keys, column.cells, strict=False)}) > 1.25 * count
+        and column.filled
+    ]
+    return Repeats(person, others, varying, often=count <= 0.7 * len(keys))

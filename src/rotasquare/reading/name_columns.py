@@ -1,0 +1,163 @@
+"""Finds the columns that say who a row is about."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rotasquare.model.names import fold
+from rotasquare.reading import vocabulary
+from rotasquare.reading.columns import Column
+from rotasquare.reading.vocabulary import BYSTANDER, CHILD, CODE, FAMILY, GIVEN, NAME, PERSON, TEAM, Words
+
+_ANY_NAME = NAME | GIVEN | FAMILY
+_NAMED_THINGS = vocabulary.ITEM | vocabulary.TRAIT | TEAM | vocabulary.CHOICE | Words("middle file sheet")
+_NUMBER_OF_A_PERSON = CODE | PERSON
+_FIRST, _LAST = Words("first given"), Words("last family")
+_WHOLE = Words("full complete vollständig* complet completo and und et y")
+_PERSONAL_NAME = re.compile(r"[^\W\d_]+(?:[-'’., ]+[^\W\d_]+){0,4}\.?(?: ?\d+)?")
+
+
+@dataclass(frozen=True)
+class Identity:
+    names: list[Column]  # joined in this order
+    address: Column | None
+    code: Column | None  # such as a student number
+
+    @property
+    def label_columns(self) -> list[Column]:
+        """What people are called by."""
+        numbered = self.code and PERSON.within(self.code.header)
+        fallback = self.code if numbered else self.address or self.code
+        return self.names or ([fallback] if fallback else [])
+
+    def name_cells(self, rows: int) -> list[str]:
+        if not self.names:
+            return [""] * rows
+        return [
+            " ".join(" ".join(parts).split()) for parts in zip(*(c.cells for c in self.names), strict=True)
+        ]
+
+
+def find_identity(columns: Sequence[Column], named: Sequence[Column] = (), *, guess: bool = True) -> Identity:
+    """With `guess`, columns that look like names count even under headers that are not known."""
+    filled = [column for column in columns if any(column.cells) and not column.holds_times]
+    addresses = [column for column in filled if column.holds_addresses]
+    address = max(addresses, key=_address_merit, default=None)
+    others = [column for column in filled if column not in addresses]
+    codes = [c for c in others if CODE.within(c.header) and _NUMBER_OF_A_PERSON.make_up(c.header)]
+    code = max(codes, key=lambda column: PERSON.within(column.header), default=None)
+    others = [column for column in others if column not in codes]
+    names = list(named) or _by_header(others) or (_by_content(others) if guess else [])
+    if not names and code and PERSON.within(code.header):
+        names = [code]  # so that two pupils entered from one address stay two
+    if guess and not named and len(names) == 1:
+        names = _with_other_half(names[0], others)
+    return Identity(names, address, code)
+
+
+def carried_down(names: list[str]) -> list[str]:
+    """Where a name stands only on the first of its rows, as under merged cells, the blanks repeat it."""
+    if names.count("") < 0.4 * len(names) or not names[0]:
+        return names
+    last = ""
+    return [last := name or last for name in names]
+
+
+def _address_merit(column: Column) -> tuple[bool, bool]:
+    return column.filled > len(column.cells) / 2, not BYSTANDER.within(column.header)
+
+
+def _by_header(columns: Sequence[Column]) -> list[Column]:
+    called = [c for c in columns if _is_called_a_name(c) and not _names_another(c.header)]
+    usual = max((column.filled for column in called), default=0) / 2
+    called = [column for column in called if column.filled >= usual]
+    called = [c for c in called if not vocabulary.NICKNAME.within(c.header)] or called
+    # Where a form asks for the child's name, a plain Name is that of whoever filled it in.
+    theirs = [column for column in called if CHILD.within(column.header)]
+    if not (len(theirs) == 1 and _is_half(theirs[0])):
+        called = theirs or called
+    if not called:
+        return [c for c in columns if TEAM.make_up(c.header.lower().replace("name", "")) and _is_varied(c)][
+            :1
+        ]
+    given = [c for c in called if _is_given(c) and not _is_family(c)]
+    family = [c for c in called if _is_family(c) and not _is_given(c)]
+    whole = sorted(
+        (c for c in called if c not in given + family), key=lambda c: not _ANY_NAME.within(c.header)
+    )
+    if given and family:
+        return [given[0], *family[: 1 + all("apellido" in fold(c.header) for c in family)]]
+    if whole and (half := given or family) and not _contains(whole[0], half[0]):
+        return [given[0], whole[0]] if given else [whole[0], *family[:2]]
+    if len(whole) > 1 and fold(whole[0].header) == "name" and _follows_an_address(whole[0], columns):
+        return whole[1:2]  # Microsoft Forms records the account's name before the questions
+    return (whole or called)[:1]
+
+
+def _is_called_a_name(column: Column) -> bool:
+    if column.is_comment and not _ANY_NAME.make_up(column.header):
+        return False
+    is_bare_half = _FIRST.make_up(column.header) or _LAST.make_up(column.header)
+    return _ANY_NAME.within(column.header) or PERSON.make_up(column.header) or is_bare_half
+
+
+def _names_another(header: str) -> bool:
+    """Such as `Parent's name` or `Workshop name`, but not `Name and class`."""
+    header = re.sub(r"\(.*\)", "", header)
+    return BYSTANDER.within(header) or (_NAMED_THINGS.within(header) and not _WHOLE.within(header))
+
+
+def _is_given(column: Column) -> bool:
+    return GIVEN.within(column.header) or _FIRST.within(column.header)
+
+
+def _is_family(column: Column) -> bool:
+    return FAMILY.within(column.header) or _LAST.within(column.header)
+
+
+def _is_half(column: Column) -> bool:
+    return _is_given(column) != _is_family(column)
+
+
+def _contains(whole: Column, half: Column) -> bool:
+    pairs = list(zip(whole.cells[:100], half.cells, strict=False))
+    inside = sum(fold(part) in fold(name) for name, part in pairs) > len(pairs) / 2
+    return inside or _WHOLE.within(whole.header)
+
+
+def _follows_an_address(column: Column, columns: Sequence[Column]) -> bool:
+    return column.index >= 4 and all(other.index != column.index - 1 for other in columns)
+
+
+def _is_varied(column: Column) -> bool:
+    return column.filled > 0.7 * len(column.cells) and len(column.answers) >= 0.6 * column.filled
+
+
+def _looks_like_names(column: Column) -> bool:
+    if column.is_aside or _names_another(column.header) or column.filled < 0.7 * len(column.cells):
+        return False
+    enough = len(column.answers) >= min(0.25 * column.filled, 30) and len(column.answers) >= min(
+        3, column.filled
+    )
+    return enough and column.share(_PERSONAL_NAME.fullmatch) > 0.7
+
+
+def _by_content(columns: Sequence[Column]) -> list[Column]:
+    likely = [column for column in columns if _looks_like_names(column)]
+    first = [c for c in columns[:1] if _is_varied(c) and not c.is_aside and not _names_another(c.header)]
+    return ([column for column in likely if _is_varied(column)] or likely or first)[:1]
+
+
+def _with_other_half(name: Column, columns: Sequence[Column]) -> list[Column]:
+    """Given and family names side by side, under headers of which one at most is known."""
+    if (_is_called_a_name(name) and not _is_half(name)) or not name.header or not _is_one_word(name):
+        return [name]
+    beside = [
+        c for c in columns if abs(c.index - name.index) == 1 and _looks_like_names(c) and _is_one_word(c)
+    ]
+    pair = sorted([name, *beside[-1:]], key=lambda column: column.index)
+    return sorted(pair, key=lambda column: _is_family(column) - _is_given(column))
+
+
+def _is_one_word(column: Column) -> bool:
+    return column.share(lambda text: " " not in text and not text[-1].isdigit()) > 0.7

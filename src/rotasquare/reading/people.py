@@ -1,0 +1,201 @@
+"""Who is one person.
+
+A later submission replaces an earlier one only when the e-mail address and the name both match, or the
+address where there is no name. Parents enter several children from one address, and people share names.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rotasquare.model.arrays import Ints
+from rotasquare.model.names import fold
+from rotasquare.model.words import listed
+from rotasquare.reading.columns import Column, is_address
+from rotasquare.reading.dates import timelines
+from rotasquare.reading.name_columns import Identity, carried_down
+from rotasquare.reading.table import Table
+from rotasquare.reading.vocabulary import TIME, TRAIT, Words
+
+_SPELT_OUT = 20  # warnings of one kind; the rest are gathered into one
+_FINISHING = Words("completion end recorded submitted submission fertigstellung*")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Person:
+    name: str  # may be blank, and may be shared
+    address: str = ""
+    code: str = ""
+    row: int | None = None  # the first, as a spreadsheet shows it
+    traits: dict[str, str]  # the other columns, such as Grade
+
+
+def find_people(
+    table: Table,
+    identity: Identity,
+    wishes: Sequence[Column],
+    traits: Sequence[Column],
+    warnings: list[str],
+    *,
+    several_rows: bool,
+) -> tuple[Table, list[Person], Ints]:
+    """The rows that count, the people, and the person of each of those rows."""
+    names, blank = identity.name_cells(len(table)), [""] * len(table)
+    addresses = (
+        [text if is_address(text) else "" for text in identity.address.cells] if identity.address else blank
+    )
+    codes = identity.code.cells if identity.code else blank
+    if several_rows:
+        names, addresses = carried_down(names), carried_down(addresses) if not any(names) else addresses
+    rows = _rows_with_someone(table, names, addresses, wishes, warnings)
+    if several_rows:
+        firsts, person = _gather(table, rows, names, addresses, codes)
+    else:
+        rows = firsts = _latest(table, rows, names, addresses, warnings)
+        person = np.arange(len(rows))
+    people = [
+        Person(
+            name=names[row],
+            address=addresses[row],
+            code=codes[row],
+            row=table.numbers[row],
+            traits={column.title: column.cells[row] for column in traits},
+        )
+        for row in firsts
+    ]
+    return table.only(rows), people, person
+
+
+def _rows_with_someone(
+    table: Table, names: list[str], addresses: list[str], wishes: Sequence[Column], warnings: list[str]
+) -> list[int]:
+    empty = [
+        row
+        for row in range(len(table))
+        if not names[row] and not addresses[row] and not any(c.cells[row] in c.answers for c in wishes)
+    ]
+    if empty:
+        warnings.append(f"{table.place()}: left out {table.rows_named(empty)}, with no name and no wishes.")
+    return sorted(set(range(len(table))).difference(empty))
+
+
+def _gather(
+    table: Table, rows: list[int], names: list[str], addresses: list[str], codes: list[str]
+) -> tuple[list[int], Ints]:
+    """Rows with one name are one person's, unless an address or a number tells them apart."""
+    if len(set(codes)) > 0.9 * len(codes) and any(names):  # it numbers the rows, not the people
+        codes = [""] * len(codes)
+    folded = {text: fold(text) for text in {*names, *addresses, *codes}}
+    positions: dict[tuple[str, ...], int] = {}
+    last_details: dict[str, tuple[str, str]] = {}
+    firsts, person = [], []
+    for row in rows:
+        name, details = folded[names[row]], (folded[addresses[row]], folded[codes[row]])
+        if not name and not any(details):
+            raise table.error("this row names no person.", row)
+        last_details[name] = details if any(details) else last_details.get(name, details)
+        person.append(positions.setdefault((name, *last_details[name]), len(firsts)))
+        if person[-1] == len(firsts):
+            firsts.append(row)
+    return firsts, np.array(person, np.int64)
+
+
+def _latest(
+    table: Table, rows: list[int], names: list[str], addresses: list[str], warnings: list[str]
+) -> list[int]:
+    submissions = defaultdict(list)
+    for row in rows:
+        if addresses[row]:
+            submissions[fold(addresses[row]), fold(names[row])].append(row)
+    again = [found for found in submissions.values() if len(found) > 1]
+    if not again:
+        return rows
+    lines, replaced = _timelines(table), set()
+    for count, found in enumerate(again):
+        lasts = {max(reversed(found), key=line.__getitem__) for line in lines if line.keys() >= set(found)}
+        last = lasts.pop() if len(lasts) == 1 else found[-1]
+        earlier = [row for row in found if row != last]
+        replaced.update(earlier)
+        if count < _SPELT_OUT or lasts:
+            doubt = " The dates could have the day or the month first, so the lower row counts." * bool(lasts)
+            warnings.append(
+                f"{table.place()}: {names[last] or addresses[last]} answered again; "
+                f"{table.rows_named([last])} replaces {table.rows_named(earlier)}.{doubt}"
+            )
+    if rest := [table.numbers[row] for found in again[_SPELT_OUT:] for row in found if row in replaced]:
+        warnings.append(
+            f"{table.place()}: later answers also replace rows {listed(list(map(str, rest)), len(rest))}."
+        )
+    return sorted(set(rows).difference(replaced))
+
+
+def _timelines(table: Table) -> list[dict[int, float]]:
+    """When each row was submitted, under each reading of the dates."""
+    timed = [c for c in table.columns if c.holds_times and not TRAIT.within(c.header)]
+    timed = [c for c in timed if TIME.within(c.header) or c.index < 3 or c.share(lambda text: ":" in text)]
+    if not timed:
+        return []
+    column = max(timed, key=lambda c: (c.filled > 0.9 * len(table), _FINISHING.within(c.header)))
+    rows = [row for row, text in enumerate(column.cells) if text]
+    found = timelines([column.cells[row] for row in rows], serial=True)
+    return [
+        {row: (when - line[0]).total_seconds() for row, when in zip(rows, line, strict=True)}
+        for line in found
+    ]
+
+
+def labels(people: Sequence[Person], place: str, warnings: list[str]) -> tuple[str, ...]:
+    """A unique name for each. Namesakes become `Name (detail)`."""
+    names = [person.name or person.address or person.code for person in people]
+    if nameless := [at for at, name in enumerate(names) if not name]:
+        for count, at in enumerate(nameless, 1):
+            names[at] = f"{'Person' if len(nameless) == len(people) else 'Unnamed'} {count}"
+        rows = listed([f"{people[at].row} ({names[at]})" for at in nameless], most=10)
+        warnings.append(f"{place}: no name was found for row{'s' * (len(nameless) > 1)} {rows}.")
+    sharing = defaultdict(list)
+    for at, name in enumerate(names):
+        sharing[fold(name)].append(at)
+    taken = Counter(map(fold, names))
+    shared = [group for group in sharing.values() if len(group) > 1]
+    for count, group in enumerate(shared):
+        name = names[group[0]]
+        for at, detail in zip(group, _details([people[at] for at in group]), strict=True):
+            while taken[fold(label := f"{names[at]} ({detail})")]:
+                detail += "'"
+            names[at], taken[fold(label)] = label, 1
+        if count < _SPELT_OUT:
+            told = [
+                f'"{names[at]}"' + (f" in row {people[at].row}" if people[at].row else "") for at in group
+            ]
+            warnings.append(
+                f'{place}: {len(group)} people are called "{name}", and stay apart as {listed(told)}.'
+            )
+    if len(shared) > _SPELT_OUT:
+        warnings.append(
+            f"{place}: {len(shared) - _SPELT_OUT:,} more names are shared. "
+            "If the names were taken from the wrong column, give --name-columns."
+        )
+    return tuple(names)
+
+
+def _details(namesakes: list[Person]) -> list[str]:
+    """What tells them apart. A row number would change whenever the file is edited."""
+    candidates = [[person.address for person in namesakes], [person.code for person in namesakes]]
+    for column in filter(TRAIT.make_up, namesakes[0].traits):
+        answers = [person.traits.get(column, "") for person in namesakes]
+        candidates.append(
+            [f"{column} {text}" if text and len(column + text) < 25 else "" for text in answers]
+        )
+    telling = (found for found in candidates if all(found) and len(set(map(fold, found))) == len(found))
+    return next(telling, [str(count) for count in range(1, len(namesakes) + 1)])
+
+
+def trait_columns(table: Table, identity: Identity, wishes: Sequence[Column]) -> list[Column]:
+    """The columns that rules may select people by. Remarks stay out, since they can be private."""
+    taken = {*identity.label_columns, *wishes}
+    found = [
+        c for c in table.columns if c.header and c not in taken and not (c.is_bookkeeping or c.is_comment)
+    ]
+    return list({fold(column.header): column for column in reversed(found)}.values())[::-1]

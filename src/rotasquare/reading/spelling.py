@@ -1,0 +1,44 @@
+"""Finds names that probably misspell others. They are reported, and never merged."""
+
+import re
+from collections.abc import Iterable
+from difflib import SequenceMatcher
+from os.path import commonprefix
+
+from rotasquare.reading.vocabulary import unaccented
+
+_LABEL = re.compile(r"\d+|\b(?:[a-z]|[ivx]{1,4})\b")
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\W_]+", "", text)
+
+
+def resembles(typed: str, known: str) -> float:
+    """From 0 to 1, where 0 says that the two are different names, as `Lab 1` and `Lab 2` are."""
+    one, two = unaccented(typed[:100]), unaccented(known[:100])
+    if _letters(one) == _letters(two) != "":
+        return 1
+    if _letters(_LABEL.sub("", one)) == _letters(_LABEL.sub("", two)) and _LABEL.search(two):
+        return 0
+    # Words that both have say nothing: North ward is no slip for South ward.
+    shared = set(one.split()) & set(two.split())
+    rests = [" ".join(word for word in text.split() if word not in shared) for text in (one, two)]
+    stem = len(commonprefix(rests))
+    inflected = stem >= max(3, min(map(len, rests)) - 1) and max(map(len, rests)) - stem <= 4
+    if not all(rests):
+        return 0.8 if not any(rests) else 0
+    matcher = SequenceMatcher(None, *rests)
+    if not inflected and (matcher.quick_ratio() < 0.75 or matcher.ratio() < 0.75):
+        return 0
+    return SequenceMatcher(None, one, two).ratio()
+
+
+def near_miss(typed: str, known: Iterable[str]) -> str | None:
+    """The known name that `typed` evidently misspells."""
+    letters = set(unaccented(typed))
+    likely = (
+        name for name in known if abs(len(name) - len(typed)) <= 6 and len(letters - set(name.casefold())) < 5
+    )
+    score, name = max(((resembles(typed, name), name) for name in likely), default=(0, ""))
+    return name if score else None
