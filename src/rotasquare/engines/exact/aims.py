@@ -16,9 +16,11 @@ def add_aim(encoding: Encoding, aim: Aim) -> None:
 
 
 def add_hold(encoding: Encoding, hold: Hold) -> None:
+    everyone = np.arange(encoding.instance.shape[0])
     if hold.aim == Lowest(1):
-        everyone = np.arange(encoding.instance.shape[0])
         encoding.demand(encoding.utilities[:, None], low=hold.least, blame=everyone, in_weights=True)
+    elif isinstance(hold.aim, Capped) and hold.least == np.broadcast_to(hold.aim.cap, everyone.shape).sum():
+        encoding.demand(encoding.utilities[:, None], low=hold.aim.cap, blame=everyone, in_weights=True)
     else:
         encoding.demand(_score(encoding, hold.aim), low=hold.least, in_weights=hold.aim != Kept())
 
@@ -51,7 +53,7 @@ def _lowest(encoding: Encoding, count: int) -> Sum:
     return np.append(level, shortfalls), np.append(count, np.full(len(shortfalls), -1))
 
 
-def _capped(encoding: Encoding, cap: int) -> Sum:
+def _capped(encoding: Encoding, cap: int | tuple[int, ...]) -> Sum:
     low, high, start = np.minimum([*encoding.utility_range, encoding.start_utilities], cap)
     counted = encoding.model.variables(len(low), low=low, high=high, start=start)
     encoding.model.add(encoding.utilities[:, None], (counted[:, None], -1), low=0)

@@ -75,7 +75,7 @@ def _solve_integer(
 ) -> Answer:
     # HiGHS looks at its limits at points that depend on the search alone, so counting them repeats.
     work = 2e-3 + 3e-6 * program.entries
-    at_root, in_tree = 1e-3 + 5e-6 * program.entries, 5e-4 + 6e-7 * program.entries
+    at_root, in_tree = 1e-3 + 3e-6 * program.entries, 5e-4 + 6e-7 * program.entries
     bound = math.inf
 
     def widened(dual_bound: float) -> float:

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rotasquare.engines.budget import Budget
-from rotasquare.engines.exact.formulation import Formulation
-from rotasquare.engines.exact.model import read
-from rotasquare.engines.exact.runners import run_linear
+from rotasquare.engines.exact.formulation import formulate, pooling_loses_nothing
+from rotasquare.engines.exact.model import Abandoned, read
+from rotasquare.engines.exact.runners import run_linear, suits_highs
+from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.lines import Lines
+from rotasquare.engines.task import Kept, Task
 from rotasquare.model.arrays import Floats, Mask
 
 
@@ -54,12 +56,44 @@ class Prices:
         return replace(lines, allowed=allowed, item_due=lines.item_due | fixed[:, :, 0])
 
 
-def find_prices(formulation: Formulation, budget: Budget, *, presolve: bool = True) -> Prices | None:
-    """None if the budget ends first, or the relaxation has no solution."""
-    program, placed = formulation.program, formulation.encoding.placed
-    answer = run_linear(program, budget, options={"presolve": "on" if presolve else "off"})
+def find_prices(task: Task, best: Incumbent, budget: Budget) -> Prices | None:
+    """Solves the task's linear relaxation, and reports its bound. None if it has no solution, or found none."""
+    try:
+        formulation = formulate(task, budget, best.grid, pooled=pooling_loses_nothing(task))
+    except Abandoned:
+        return None
+    program, encoding = formulation.program, formulation.encoding
+    # An old schedule is all but the answer, which simplex reaches sooner than presolve would end.
+    options = {"presolve": "off"} if task.aim == Kept() else {}
+    answer = run_linear(program, budget, options=options)
+    if answer.status == "infeasible" and suits_highs(program, best.slack):
+        best.exhaust("highs")
     if answer.values is None or answer.duals is None:
         return None
     bound, profits = program.priced(answer.duals)
-    forced = formulation.encoding.forced
-    return Prices(bound, np.where(forced, np.inf, read(placed, profits)), read(placed, answer.values))
+    best.tighten(bound)
+    profits = np.where(encoding.forced, np.inf, read(encoding.placed, profits))
+    return Prices(bound, profits, read(encoding.placed, answer.values))
+
+
+def choices(task: Task) -> int:
+    """About how many variables a solver would have to decide."""
+    lines = task.instance.lines
+    if pooling_loses_nothing(task):
+        return int(np.count_nonzero(lines.allowed[:, :, 0] & ~lines.item_due))
+    options = lines.allowed.sum(axis=1)
+    return int(options.sum(where=(options > 1) | ~lines.round_due))
+
+
+def within(task: Task, best: Incumbent, lines: Lines) -> Incumbent:
+    """For a search of narrower lines. Its schedules reach `best`, and its bounds do not."""
+
+    def pass_on(inner: Incumbent) -> None:
+        if inner.grid is not None and inner.score > best.score:
+            best.offer(inner.grid, inner.method)
+
+    inner = Incumbent(task.within(lines), is_valid=best.is_valid, on_change=pass_on)
+    if best.grid is not None:
+        inner.offer(best.grid, best.method)
+    inner.tighten(best.bound)
+    return inner

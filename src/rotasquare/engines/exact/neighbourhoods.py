@@ -1,5 +1,6 @@
 """Improves a valid schedule by solving one region of it after another."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -32,18 +33,22 @@ class Search:
         self._grid: Ints | None = None
         self._proof_work = STEP_WORK
 
-    def run(self, budget: Budget) -> None:
+    def run(self, budget: Budget, *, patience: float = math.inf) -> None:
+        """Also ends after `patience` units of work that gain nothing."""
         task, best = self._task, self._best
+        spell = budget.stage(patience)
         triples = np.count_nonzero(task.instance.lines.allowed)
-        while best.grid is not None and not best.settled and not budget.spent():
+        while best.grid is not None and not best.settled and not spell.spent():
             if self._grid is None or task.score(self._grid) < best.score:
                 self._grid = best.grid
-            self._advance(self._grid, budget)
+            if self._advance(self._grid, spell):
+                spell = budget.stage(patience)
             if min(shape.size for shape in self._regions.shapes) > 2 * triples:  # regions have nothing more
-                solve_exactly(task, best, budget.stage(self._proof_work))
+                solve_exactly(task, best, spell.stage(self._proof_work))
                 self._proof_work *= 2
 
-    def _advance(self, start: Ints, budget: Budget) -> None:
+    def _advance(self, start: Ints, budget: Budget) -> bool:
+        """Takes one step on each thread, and says whether they gained."""
         guide = self._guide(start)
         urgent = _urgent(guide, start)
         regions = [self._regions.draw(start, urgent) for _ in range(budget.threads)]
@@ -60,6 +65,7 @@ class Search:
             step.region.shape.learn(gain=gain, work=step.work, solved=step.solved)
         self._grid = grid
         self._best.offer(grid, METHOD)
+        return guide.score(grid) > guide.score(start)
 
     def _guide(self, grid: Ints) -> Task:
         """A lowest utility moves only when all who share it do, so steps aim to lift each of them a little."""

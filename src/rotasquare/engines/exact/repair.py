@@ -35,7 +35,7 @@ class Repair:
     def __init__(self, task: Task, best: Incumbent, grid: Ints) -> None:
         self._task = replace(task, aim=task.aim if task.aim == Kept() else Total())
         self._best = best
-        self._grid = grid
+        self.grid = grid
         self._regions = Regions(task.instance, np.random.default_rng([task.seed, 1]))
         self._idle_steps = 0
         gains = stored(self._task.gains)
@@ -45,10 +45,10 @@ class Repair:
     def run(self, budget: Budget) -> None:
         """Offers the schedule once nothing is broken. If the budget ends first, another run carries on."""
         try:
-            faults = self._faults(self._grid, budget)
+            faults = self._faults(self.grid, budget)
             while faults.fine and not budget.spent():
                 faults = self._advance(faults, budget)
-                self._grid = faults.grid
+                self.grid = faults.grid
         except Abandoned:
             self.finished = True
             return

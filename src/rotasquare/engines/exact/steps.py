@@ -56,7 +56,7 @@ def take_steps(
     stop = _Either(budget, Event())
 
     def step(region: Region) -> Step:
-        own = Budget(work=min(STEP_WORK, budget.work), stop=stop)
+        own = Budget(work=STEP_WORK, stop=stop)
         return _step(replace(task.within(region.lines), seed=region.seed), grid, region, own, adapt)
 
     with ThreadPoolExecutor(len(regions)) as pool:
