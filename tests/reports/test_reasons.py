@@ -127,9 +127,9 @@ class Case:
         if sentence.startswith("It was full"):
             assert len(holders) == self.problem.capacity[i, rounds].sum() > 0
             assert f"its {len(holders)} seat" in sentence
-            said = re.findall(r"(\d+) who (?:ranked it (\d+)|did not choose it)", sentence)
-            counts = {int(rank) if rank else None: int(count) for count, rank in said}
-            assert counts == Counter(self.rank(b, i, r) for b, r in holders) or "lower" in sentence
+            said = re.findall(r"(?:(\d+)\w\w|not at all) \((\d+)\)", sentence)
+            counts = {int(rank) if rank else None: int(count) for rank, count in said}
+            assert counts == Counter(self.rank(b, i, r) for b, r in holders)
             return "full"
         [kind] = {self._verify_round(a, i, r, sentence) for r in rounds}
         return kind
@@ -194,7 +194,10 @@ def test_every_higher_choice_has_a_reason_and_every_reason_is_true(kind):
 def test_a_full_item_gives_counts_by_rank():
     ann, bob, cy = summarise(club_result()).missed
     assert not ann.reasons and not bob.reasons
-    assert str(cy) == "Art (1st choice): It was full in every round: its 2 seats went to 2 who ranked it 1st."
+    assert (
+        str(cy)
+        == "Art (1st choice): It was full in every round: its 2 seats went to people who ranked it 1st (2)."
+    )
 
 
 def test_carryover_is_blamed_for_a_free_seat():

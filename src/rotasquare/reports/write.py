@@ -54,4 +54,4 @@ def render(summary: Summary, suffix: str) -> bytes:
 def sources(problem: Problem) -> tuple[str, ...]:
     """The files that the problem was read from."""
     reading = problem.reading
-    return () if reading is None else getattr(reading, "sources", ()) or (reading.file,)
+    return () if reading is None else reading.sources

@@ -21,7 +21,7 @@ from rotasquare.reports.summary.rule_obstacles import RuleObstacles, Swap
 # Past both of these limits, only each person's best are explained.
 _MOST_IN_ALL = 200_000
 _MOST_EACH = 12
-_RANKS_NAMED = 4  # in the counts of a full cell
+_RANKS_NAMED = 10  # in the counts of a full cell
 
 
 class Cause(Enum):
@@ -183,12 +183,10 @@ class _Explainer:
         counts = Counter(rank for when in rounds for rank in ranks[rosters[when], item, when].tolist())
         seats, unranked = counts.total(), counts.pop(UNRANKED, 0)
         ranked = sorted(counts)
-        named = ranked if len(ranked) <= _RANKS_NAMED + 1 else ranked[:_RANKS_NAMED]
-        parts = [(counts[rank], f"who ranked it {ordinal(rank)}") for rank in named]
-        parts.append((sum(counts[rank] for rank in ranked[len(named) :]), "who ranked it lower"))
-        parts.append((unranked, "who did not choose it"))
-        groups = [f"{count:,} {who}" for count, who in parts if count]
-        return f"its {counted(seats, 'seat')} went to {listed(groups, most=len(groups))}"
+        parts = [(ordinal(rank), counts[rank]) for rank in ranked[:_RANKS_NAMED]]
+        parts += [("lower", sum(counts[rank] for rank in ranked[_RANKS_NAMED:])), ("not at all", unranked)]
+        groups = ", ".join(f"{how} ({count:,})" for how, count in parts if count)
+        return f"its {counted(seats, 'seat')} went to people who ranked it {groups}"
 
 
 def _trade_in_words(outcome: Outcome) -> str:
