@@ -190,3 +190,8 @@ def test_a_long_schedule_is_abridged_and_a_wide_one_wraps():
     wide = plans.result_of(rs.Problem(np.zeros((1, 12)), rounds=12), [(0, i, i) for i in range(12)])
     table = terminal_text(summarise(wide), width=50).split("This plan")[0]
     assert "Item 12" in table and max(map(len, table.splitlines())) <= 50
+
+
+def test_no_semicolon_in_the_csv_is_outside_quotes():
+    outside = view(plans.replanned(), ".csv").split(b'"')[::2]
+    assert len(outside) > 1 and b";" not in b"".join(outside)

@@ -8,6 +8,7 @@ from rotasquare import __version__
 from rotasquare.cli.check import check
 from rotasquare.cli.console import say
 from rotasquare.cli.design import design
+from rotasquare.cli.serve import serve
 from rotasquare.cli.solve import solve
 from rotasquare.cli.template import template
 
@@ -37,5 +38,5 @@ def rotasquare(
     """Plan who does what in which round."""
 
 
-for command in (solve, design, check, template):
+for command in (solve, design, check, template, serve):
     app.command()(command)

@@ -4,8 +4,10 @@ import codecs
 import errno
 import io
 import os
+import shutil
 import signal
 import sys
+import textwrap
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -32,6 +34,19 @@ def say(text: str) -> None:
     except OSError as error:
         if error.errno not in (errno.EPIPE, errno.EINVAL):  # a reader such as `head` has seen enough
             raise InputError(f"Cannot write to standard output: {error.strerror}.") from None
+
+
+def screen_width() -> int | None:
+    """None where standard output is a file or a pipe."""
+    return shutil.get_terminal_size().columns if sys.stdout is not None and sys.stdout.isatty() else None
+
+
+def wrapped(text: str) -> str:
+    """Broken between words to fit the screen. For a file or a pipe, lines stay whole."""
+    if (width := screen_width()) is None:
+        return text
+    wrapper = textwrap.TextWrapper(width, subsequent_indent="    ", break_on_hyphens=False)
+    return "\n".join(wrapper.fill(line) for line in text.split("\n"))
 
 
 def note(text: str) -> None:

@@ -1,7 +1,5 @@
 """The steps that subcommands share: read, search, and deliver."""
 
-import shutil
-import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NoReturn
@@ -9,7 +7,7 @@ from typing import NoReturn
 import typer
 
 import rotasquare as rs
-from rotasquare.cli.console import note, say, stop_on_interrupt, warn
+from rotasquare.cli.console import note, say, screen_width, stop_on_interrupt, warn, wrapped
 from rotasquare.cli.exits import EXIT_CODES
 from rotasquare.cli.options import FileOptions, OutputOptions, ProblemOptions, SearchOptions, names_in
 from rotasquare.cli.progress import LiveProgress
@@ -54,7 +52,7 @@ class Run:
             separator=reading.separator,
             decimal=reading.decimal,
         )
-        (note if self._as_json else say)(f"{problem.reading}\n\n")
+        (note if self._as_json else say)(wrapped(f"{problem.reading}\n\n"))
         self._warn(problem.warnings)
         return problem
 
@@ -108,10 +106,7 @@ class Run:
         if self._as_json:
             say(render(summary, ".json").decode())
         else:
-            on_screen = sys.stdout is not None and sys.stdout.isatty()
-            say(
-                terminal_text(summary, width=shutil.get_terminal_size().columns if on_screen else _PIPE_WIDTH)
-            )
+            say(wrapped(terminal_text(summary, width=screen_width() or _PIPE_WIDTH)))
 
     def _warn(self, warnings: Iterable[str]) -> None:
         for warning in warnings:

@@ -20,7 +20,10 @@ def schedule_csv(summary: Summary) -> bytes:
 def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
     """With the byte order mark by which Excel knows UTF-8, and no text that it would run as a formula."""
     text = io.StringIO()
-    csv.writer(text).writerows(map(_guarded, row) for row in rows)
+    plain, quoting = csv.writer(text), csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
+    for row in rows:  # some programs split at semicolons and tabs too, unless those are in quotes
+        ambiguous = any(isinstance(cell, str) and (";" in cell or "\t" in cell) for cell in row)
+        (quoting if ambiguous else plain).writerow(map(_guarded, row))
     return text.getvalue().encode("utf-8-sig", errors="replace")
 
 

@@ -88,7 +88,7 @@ def _tiles(summary: Summary) -> Iterator[tuple[str, str]]:
     if choices is None:
         return
     yield percent(int(choices.got_first.sum()), int(choices.chose.sum())), "got their first choice"
-    yield figure(int(choices.got_unasked.sum())), "given something they did not ask for"
+    yield figure(int(choices.got_unasked.sum())), "given something not asked for"
     if (value := summary.value) is not None:
         yield figure(value), score_name(summary)
     if result and result.gap is not None:

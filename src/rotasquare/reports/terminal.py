@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
 
-from rotasquare.model.words import counted, people
+from rotasquare.model.words import people
 from rotasquare.reports.printable import printable
 from rotasquare.reports.summary import Summary
 from rotasquare.reports.summary.choices import Choices
@@ -13,9 +13,12 @@ from rotasquare.reports.summary.moves import Moves
 from rotasquare.reports.summary.quality import origin
 from rotasquare.reports.summary.seating import Seating
 
-_WHOLE_PEOPLE, _WHOLE_CELLS = 50, 1200  # a schedule within both is shown whole
+Column = list[str]
+
+_WHOLE_PEOPLE, _WHOLE_LINES = 50, 150  # a schedule within both is shown whole
 _ABRIDGED_PEOPLE = 10
 _MOST_MOVERS = 200
+_MOST_RULES = 10
 
 
 def terminal_text(summary: Summary, *, width: int = 100) -> str:
@@ -33,42 +36,49 @@ def terminal_text(summary: Summary, *, width: int = 100) -> str:
 
 
 def _schedule(seating: Seating, width: int) -> Iterator[str]:
-    agents, rounds = seating.problem.agents, seating.problem.rounds
-    whole = len(agents) <= _WHOLE_PEOPLE and seating.grid.size <= _WHOLE_CELLS
-    shown = len(agents) if whole else min(len(agents), _ABRIDGED_PEOPLE)
-    rows = [[agents[a], *(cell or "-" for cell in seating.row(a, joiner=" + "))] for a in range(shown)]
-    names, *columns = map(_padded, zip(["Name", *rounds], *rows, strict=True))
-    blocks = _blocks(columns, width - cell_len(names[0]))
-    for number, block in enumerate(blocks if whole else blocks[:1]):
-        if number:
-            yield ""
-        yield from ("  ".join(cells).rstrip() for cells in zip(names, *block, strict=True))
-    if not whole:
-        part = f"{shown} of {people(len(agents))}"
-        part += f" in {len(blocks[0])} of {counted(len(rounds), 'round')}" if len(blocks) > 1 else ""
-        yield f"... {part} shown. Write it all with -o plan.xlsx, .html, .csv or .json."
+    agents, rounds = seating.grid.shape
+    if agents <= _WHOLE_PEOPLE:
+        blocks = _table(seating, agents, width)
+        if agents * len(blocks) <= _WHOLE_LINES:
+            for number, block in enumerate(blocks):
+                yield from ["", *_lines(block)] if number else _lines(block)
+            return
+    shown = min(agents, _ABRIDGED_PEOPLE)
+    first, *others = _table(seating, shown, width)
+    yield from _lines(first)
+    part = f"{shown} of {people(agents)}" + (f" in {len(first) - 1} of {rounds:,} rounds" if others else "")
+    yield f"... {part} shown. Write it all with -o plan.xlsx, .html, .csv or .json."
 
 
-def _padded(column: Sequence[str]) -> list[str]:
+def _table(seating: Seating, shown: int, width: int) -> list[list[Column]]:
+    """The first rows, in blocks of columns that each fit the width and start with the names."""
+    problem = seating.problem
+    rows = [
+        [problem.agents[a], *(cell or "-" for cell in seating.row(a, joiner=" + "))] for a in range(shown)
+    ]
+    names, *columns = map(_padded, zip(["Name", *problem.rounds], *rows, strict=True))
+    blocks: list[list[Column]] = []
+    room = 0
+    for column in columns:
+        needed = cell_len(column[0]) + 2
+        if needed > room:
+            blocks.append([names])
+            room = width - cell_len(names[0])
+        blocks[-1].append(column)
+        room -= needed
+    return blocks
+
+
+def _lines(block: list[Column]) -> list[str]:
+    return ["  ".join(cells).rstrip() for cells in zip(*block, strict=True)]
+
+
+def _padded(column: Sequence[str]) -> Column:
     """With a rule under the header."""
     cells = [printable(cell) for cell in column]
     width = max(map(cell_len, cells))
     header, *rest = (cell + " " * (width - cell_len(cell)) for cell in cells)
     return [header, "-" * width, *rest]
-
-
-def _blocks(columns: Sequence[list[str]], width: int) -> list[list[list[str]]]:
-    """Splits the columns into runs that each fit the width."""
-    blocks: list[list[list[str]]] = []
-    room = 0
-    for column in columns:
-        needed = cell_len(column[0]) + 2
-        if needed > room:
-            blocks.append([])
-            room = width
-        blocks[-1].append(column)
-        room -= needed
-    return blocks
 
 
 def _moves(moves: Moves) -> Iterator[str]:
@@ -109,7 +119,8 @@ def _verdict(summary: Summary) -> Iterator[str]:
             yield f"What would work: {explanation.fix}"
     yield from summary.findings
     if summary.choices is None and summary.seating and not summary.violations:
-        yield from (f"  - {rule}" for rule in summary.problem.rules[:_ABRIDGED_PEOPLE])
+        rules = summary.problem.rules
+        yield from (f"  - {rule}" for rule in (rules if len(rules) <= _MOST_RULES else ()))
 
 
 def _settings(summary: Summary) -> Iterator[str]:

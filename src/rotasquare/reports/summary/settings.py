@@ -48,7 +48,6 @@ def _common(seats: Ints) -> int | str:
 
 
 def _how_read(reading: Reading) -> dict[str, Any]:
-    # Outputs are handed around, and the folder's name is nobody else's business.
     file = PurePath(reading.file).name
     return {"file": file, **{name: getattr(reading, name) for name in _GUESSES + _DIALECT}}
 
