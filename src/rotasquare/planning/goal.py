@@ -10,7 +10,7 @@ from rotasquare.audit.fairness import judge
 from rotasquare.audit.violations import violations
 from rotasquare.engines.budget import Budget
 from rotasquare.engines.incumbent import Incumbent
-from rotasquare.engines.instance import Instance, earned, prepare
+from rotasquare.engines.instance import earned, prepare
 from rotasquare.engines.outcome import Outcome
 from rotasquare.engines.task import Aim, Capped, Hold, Kept, Lowest, Task, Total
 from rotasquare.model.arrays import Ints
@@ -132,17 +132,3 @@ class Goal:
             task = Task(self._instance, self._headline)
             value = None if best.grid is None else plain(task.score(best.grid) * self._instance.scale.unit)
             self._reporter.update(value, self._bound())
-
-
-def decide(instance: Instance, budget: Budget) -> Ints | Literal[False] | None:
-    """Any valid schedule; False if there is none; None if the budget ends first."""
-    from rotasquare.engines.exact.solve import solve_exactly
-
-    nothing = np.broadcast_to(np.int64(0), instance.shape)
-    task = Task(instance if instance.require else replace(instance, weights=nothing), Total())
-    best = Incumbent(task)
-    if instance.only_lines:
-        strategy.maximise(task, best, budget, "auto")
-    else:
-        solve_exactly(task, best, budget)
-    return False if best.impossible else best.grid

@@ -15,7 +15,7 @@ from rotasquare.model.options import PAPER_METHODS, Options, Stop, check_stop
 from rotasquare.model.problem import Problem, check_problem
 from rotasquare.model.result import Progress, Result
 from rotasquare.planning import notes
-from rotasquare.planning.goal import Goal, decide
+from rotasquare.planning.goal import Goal
 from rotasquare.planning.interruption import Interruption
 from rotasquare.planning.progress import Reporter
 from rotasquare.planning.replan import PreviousPlan, previous_plan
@@ -105,7 +105,7 @@ def _result(
     if outcome.status == "infeasible":
         from rotasquare.planning.why_not.explain import explain
 
-        return replace(result, explanation=explain(problem, options, past, budget, decide))
+        return replace(result, explanation=explain(problem, options, past, budget))
     if plan and outcome.kept_bound is not None:
         result = replace(result, moves_bound=plan.placements - outcome.kept_bound)
     if allocation is None:

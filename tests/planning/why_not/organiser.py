@@ -1,4 +1,4 @@
-"""Follows the words of a fix as an organiser would, so that tests check what is said and not what was meant."""
+"""Follows the words of a fix as an organiser would, so that tests check what is said."""
 
 import re
 from dataclasses import replace

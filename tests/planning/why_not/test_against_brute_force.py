@@ -4,7 +4,6 @@ import pytest
 from rotasquare.engines.budget import Budget
 from rotasquare.model.options import Options
 from rotasquare.model.past import Past
-from rotasquare.planning.goal import decide
 from rotasquare.planning.why_not.case import Case
 from rotasquare.planning.why_not.clash import find_clash
 from rotasquare.planning.why_not.conditions import Completeness, Fairness, FrozenRound, GivenRule, Limit
@@ -51,7 +50,7 @@ def one_fewer(conditions):
 @pytest.mark.parametrize("first", range(0, 300, 100))
 def test_a_clash_is_impossible_on_its_own_and_minimal(first):
     for seed, case in impossible_cases(range(first, first + 100)):
-        clash = find_clash(case, Prover(decide, Budget()))
+        clash = find_clash(case, Prover(Budget()))
         assert clash.minimal, seed
         assert not can_hold(case, clash.conditions), seed
         assert all(can_hold(case, rest) for rest in one_fewer(clash.conditions)), seed
@@ -61,7 +60,7 @@ def test_a_clash_is_impossible_on_its_own_and_minimal(first):
 def test_every_fix_works_as_it_is_worded(first):
     for seed, case in impossible_cases(range(first, first + 100)):
         options = Options(complete=case.complete, require=case.require)
-        fix = explain(case.problem, options, case.past, Budget(), decide).fix
+        fix = explain(case.problem, options, case.past, Budget()).fix
         assert fix is not None, seed
         for changed in alternatives(case, fix):
             assert possible(changed), (seed, fix)

@@ -89,12 +89,13 @@ TOLD = [
     ),
     (
         blank(10, ABCD, 2, Runs(max=2), capacity=4),
-        "Each round has 16 places in 4 items, of which only 8 can be used under the rules; 10 people need one.",
+        "Each round has 16 places in 4 items, of which only 8 can be used under the rules; "
+        "10 people need one.",
     ),
     (
         blank(4, ABCD[:2], 2, Meet(), capacity=2),
         "With 2 items there are only 2 ways through Round 1 and Round 2. "
-        "Two of the 4 people would take the same, and so meet 2 times.",
+        "Two of the 4 people would take the same, and so meet twice.",
     ),
     (
         blank(5, ABCD, 2, Apart(who="Team=1", other="Team=1"), capacity=5, attributes={"Team": [1] * 5}),
@@ -102,7 +103,8 @@ TOLD = [
     ),
     (
         blank(3, ABCD[:3], 3, Carryover()),
-        "Three items are balanced only when their 6 orders are used equally often, and 3 people cannot do that.",
+        "Three items are balanced only when their 6 orders are used equally often, "
+        "and 3 people cannot do that.",
     ),
     (
         blank(6, ABCD, 4, Carryover(), capacity=2),

@@ -8,13 +8,12 @@ import numpy as np
 
 from rotasquare.engines.instance import Instance, prepare
 from rotasquare.engines.lines import Lines, complete_lines
-from rotasquare.engines.lottery import Lottery
 from rotasquare.model.arrays import Ints, Mask
 from rotasquare.model.indexed import IndexedRule
 from rotasquare.model.past import Past
 from rotasquare.model.problem import Problem, indexed_rules
 from rotasquare.model.rules import Apart, Carryover, Meet, Quota, Runs, Together
-from rotasquare.planning.why_not.counts import Counts
+from rotasquare.planning.why_not.counts import Counts, undoing
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +66,7 @@ class Case:
 
     @cached_property
     def own_numbers(self) -> Held:
-        lottery = self.instance.lottery
-        back = Lottery(np.argsort(lottery.agents), np.argsort(lottery.items), np.argsort(lottery.rounds))
+        back = undoing(self.instance.lottery)
         return Held(self.instance.due[back.agents], back.shuffle_triples(self.instance.open))
 
     @property

@@ -40,14 +40,14 @@ def find_clash(case: Case, prover: Prover) -> Clash:
     if argument and shortfall:
         same_reason = _on(case, partial(_falls_short, prover, argument, shortfall))
         kept = _fewer(kept, same_reason, budget)
-        kept = _narrower(kept, same_reason, budget) if divide else kept
+        kept = _narrower(case, kept, same_reason, budget) if divide else kept
     elif (for_a_few := _on(case, prover.impossible_for_a_few))(kept):
         kept = _fewer(kept, for_a_few, budget)
 
     impossible, before = _on(case, prover.impossible), None
     while kept != before:  # again after any change, since fairness and frozen rounds bend the other rules
         before, kept = kept, _fewer(kept, impossible, budget)
-        kept = _narrower(kept, impossible, budget) if divide and not case.require else kept
+        kept = _narrower(case, kept, impossible, budget) if divide and not case.require else kept
     return Clash(tuple(kept), shortfall, minimal=not (prover.in_doubt or budget.spent()))
 
 
@@ -84,21 +84,33 @@ def _without(kept: list[Condition], dropped: set[Condition]) -> list[Condition]:
     return [condition for condition in kept if condition not in dropped]
 
 
-def _narrower(kept: list[Condition], impossible: _Test, budget: Budget) -> list[Condition]:
+def _narrower(case: Case, kept: list[Condition], impossible: _Test, budget: Budget) -> list[Condition]:
     kept = list(kept)
     for place, limit in enumerate(kept):
         if isinstance(limit, Limit):
-            kept[place] = _narrowed(limit, _without(kept, {limit}), impossible, budget)
+            kept[place] = _narrowed(case, limit, _without(kept, {limit}), impossible, budget)
     return kept
 
 
-def _narrowed(limit: Limit, others: list[Condition], impossible: _Test, budget: Budget) -> Limit:
+def _narrowed(case: Case, limit: Limit, others: list[Condition], impossible: _Test, budget: Budget) -> Limit:
     """To the items, and then the rounds, where it matters."""
 
     def enough(items: list[int], rounds: list[int]) -> bool:
         part = replace(limit, items=tuple(items), rounds=tuple(rounds))
         return bool(items and rounds) and impossible([*others, part])
 
-    items = shrunk(limit.items, lambda some: enough(some, list(limit.rounds)), budget)
+    items = list(limit.items)
+    numbers = getattr(case.problem, limit.seats)
+    if len(items) > 1 and numbers.min() == numbers.max():
+        # One number for all is one limit. Naming some items would only puzzle, unless one alone is to blame.
+        while len(items) > 1:
+            halves = items[: len(items) // 2], items[len(items) // 2 :]
+            items = next(
+                (half for half in halves if not budget.spent() and enough(half, list(limit.rounds))), []
+            )
+        if not items:
+            return limit
+    else:
+        items = shrunk(items, lambda some: enough(some, list(limit.rounds)), budget)
     rounds = shrunk(limit.rounds, lambda some: enough(items, some), budget)
     return replace(limit, items=tuple(items), rounds=tuple(rounds))

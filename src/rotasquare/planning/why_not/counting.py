@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from rotasquare.engines.instance import Instance
 from rotasquare.model.problem import Problem
-from rotasquare.planning.why_not.arguments import designs, minimums, people, quotas, seats
+from rotasquare.planning.why_not.arguments import company, designs, minimums, people, quotas, seats
 from rotasquare.planning.why_not.counts import Counts, Shortfall
 
 Argument = Callable[[Counts], Shortfall | None]
@@ -15,9 +15,12 @@ ARGUMENTS: tuple[Argument, ...] = (
     people.too_much_due,
     quotas.beyond_one_person,
     quotas.wrong_sum,
+    company.party_must_part,
+    company.forced_to_meet,
     seats.short_round,
     seats.short_item,
     seats.short_cell,
+    company.party_too_large,
     quotas.short_category,
     seats.short_items,
     seats.short_rounds,

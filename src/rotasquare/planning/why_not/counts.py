@@ -8,10 +8,12 @@ import numpy as np
 
 from rotasquare.engines.instance import Instance, chosen
 from rotasquare.engines.lottery import Lottery
+from rotasquare.model.allocation import IDLE
 from rotasquare.model.arrays import Ints, Mask, stored
 from rotasquare.model.indexed import IndexedRule
 from rotasquare.model.problem import Problem, indexed_rules
-from rotasquare.model.rules import Before, Optional, Rule, Runs
+from rotasquare.model.rules import Before, Optional, Rule, Runs, Together
+from rotasquare.planning.why_not.implications import allowed_to_all, in_order, parties_of, share_dues
 
 
 @dataclass(frozen=True)
@@ -58,14 +60,14 @@ class Counts:
     frozen: Mask  # [round]
     capacity: Ints  # [item, round]
     minimum: Ints
+    parties: tuple[Ints, ...]  # who must have the same schedule
 
     @classmethod
     def of(cls, problem: Problem, instance: Instance, owed: Ints | None = None) -> "Counts":
         """`instance` was prepared from `problem`. `owed` replaces its numbers of placements."""
         lottery, lines, past = instance.lottery, instance.lines, instance.past
-        back = Lottery(np.argsort(lottery.agents), np.argsort(lottery.items), np.argsort(lottery.rounds))
-        if owed is None:
-            owed = instance.due[back.agents] * instance.complete
+        back = undoing(lottery)
+        owed = instance.due[back.agents] * instance.complete if owed is None else owed.copy()
         allowed = back.shuffle_triples(lines.allowed)
         item_due = lines.item_due[back.agents][:, back.items]
         had, frozen = np.zeros_like(item_due), np.zeros(len(problem.rounds), np.bool_)
@@ -73,11 +75,19 @@ class Counts:
             frozen = past.frozen[back.rounds]
             history = chosen(lottery.restore_grid(past.grid)[:, frozen], len(problem.items))
             had, owed = np.asarray(history.any(axis=2)), owed - history.sum(axis=(1, 2))
-            allowed = allowed & ~frozen & ~had[:, :, None]
-        allowed, item_due = _in_order(allowed, item_due & ~had, had, _rules(problem, Before))
+            allowed, item_due = allowed & ~frozen & ~had[:, :, None], item_due & ~had
         round_due = lines.round_due[back.agents][:, back.rounds] & ~frozen
+
+        parties: tuple[Ints, ...] = ()
+        if togethers := _rules(problem, Together):
+            present = np.broadcast_to(stored(instance.open).any(axis=1), round_due.shape)
+            parties = parties_of(togethers, present[back.agents][:, back.rounds] & ~frozen)
+        share_dues(parties, round_due, item_due, owed)
+        allowed, item_due = in_order(allowed_to_all(allowed, parties), item_due, had, _rules(problem, Before))
         capacity = problem.capacity * ~frozen
-        return cls(problem, allowed, round_due, item_due, owed, had, frozen, capacity, problem.minimum)
+        return cls(
+            problem, allowed, round_due, item_due, owed, had, frozen, capacity, problem.minimum, parties
+        )
 
     def rules(self, *kinds: type[Rule]) -> list[IndexedRule]:
         return _rules(self.problem, *kinds)
@@ -91,6 +101,19 @@ class Counts:
     def eligible(self) -> Ints:
         """[item, round]: how many agents could be there."""
         return np.broadcast_to(stored(self.allowed).sum(axis=0), self.capacity.shape)
+
+    @cached_property
+    def forced(self) -> Ints:
+        """[agent, round]: the item, where a cell is the only way to fill a round or have an item."""
+        allowed, forced = self.allowed, np.full(self.round_due.shape, IDLE)
+        agents, when = np.nonzero(self.round_due & (stored(allowed).sum(axis=1, dtype=np.int32) == 1))
+        forced[agents, when] = allowed[agents, :, when].argmax(axis=1)
+        if stored(allowed).shape == allowed.shape:
+            agents, what = np.nonzero(self.item_due)
+            choices = allowed[agents, what]
+            single = choices.sum(axis=1) == 1
+            forced[agents[single], choices[single].argmax(axis=1)] = what[single]
+        return forced
 
     @cached_property
     def least(self) -> Ints:
@@ -127,6 +150,11 @@ class Counts:
         return self.capacity, seats, minimum * ~optional, minimum * optional
 
 
+def undoing(lottery: Lottery) -> Lottery:
+    """The shuffle that restores the problem's own order."""
+    return Lottery(np.argsort(lottery.agents), np.argsort(lottery.items), np.argsort(lottery.rounds))
+
+
 def optional_cells(problem: Problem) -> Mask:
     optional = np.zeros(problem.capacity.shape, np.bool_)
     for rule in _rules(problem, Optional):
@@ -140,26 +168,3 @@ def _rules(problem: Problem, *kinds: type[Rule]) -> list[IndexedRule]:
 
 def _names_item(rule: IndexedRule) -> bool:
     return isinstance(rule.rule, Runs) and rule.rule.item is not None
-
-
-def _in_order(allowed: Mask, item_due: Mask, had: Mask, rules: list[IndexedRule]) -> tuple[Mask, Mask]:
-    """What `before` rules leave: a later item waits for a round that could hold the earlier, and needs it."""
-    if not rules:
-        return allowed, item_due
-    allowed = allowed.copy()
-    for _ in range(min(len(rules), allowed.shape[2])):  # each pass follows a chain one link further
-        start = np.count_nonzero(allowed), np.count_nonzero(item_due)
-        for rule in rules:
-            earlier, later = rule.items[0], rule.others[0]
-            agents = rule.agents[~had[rule.agents, earlier]]
-            allowed[agents, later] &= _after_any(allowed[agents, earlier])
-            bound = agents[item_due[agents, later]]
-            item_due[bound, earlier] = True
-            allowed[bound, earlier] &= _after_any(allowed[bound, later, ::-1])[:, ::-1]
-        if start == (np.count_nonzero(allowed), np.count_nonzero(item_due)):
-            break
-    return allowed, item_due
-
-
-def _after_any(rounds: Mask) -> Mask:
-    return np.asarray(rounds.cumsum(axis=1) > rounds)

@@ -19,7 +19,7 @@ from rotasquare.planning.why_not.conditions import Completeness, Fairness, Froze
 from rotasquare.planning.why_not.prover import Prover
 from rotasquare.planning.why_not.seat_changes import SeatChange
 from rotasquare.planning.why_not.shrinking import shrunk
-from rotasquare.planning.why_not.wording import capitalised, during, item_names, quoted
+from rotasquare.planning.why_not.wording import during, item_names, quoted
 
 _MOST_OFFERED = 3
 _WEAKER = {"EF": "EF1", "EFX": "EF1", "PROP": "PROP1", "PROPX": "PROP1", "EQ": "EQ1", "EQX": "EQ1"}
@@ -31,7 +31,7 @@ class _Change:
     apply: Callable[[Case], Case]
 
 
-def find_fix(case: Case, clash: Clash, prover: Prover) -> str | None:
+def find_fixes(case: Case, clash: Clash, prover: Prover) -> list[str]:
     """A few alternatives, the gentlest first; or, where clashes are several, one change for each."""
     offers = list(islice(_single_changes(case, clash, prover), _MOST_OFFERED))
     if not offers:
@@ -42,17 +42,16 @@ def find_fix(case: Case, clash: Clash, prover: Prover) -> str | None:
         and prover.works(replace(case, complete=False))
     ):
         offers.append("let some people have fewer placements (--partial)")
-    return capitalised(". Or ".join(offers) + ".") if offers else None
+    return offers
 
 
 def _single_changes(case: Case, clash: Clash, prover: Prover) -> Iterator[str]:
-    alike = clash.shortfall is not None and clash.shortfall.every_item
     full, unfilled = (cells_under(case, clash.conditions, seats) for seats in ("capacity", "minimum"))
-    if full.any() and (words := SeatChange(case, "capacity", prover).verified(alike=alike)):
+    if full.any() and (words := SeatChange(case, "capacity", prover).verified(alike=all(full.any(axis=1)))):
         yield words
     if unfilled.any():
         yield from _optional_items(case, prover)
-        if words := SeatChange(case, "minimum", prover).verified(alike=alike):
+        if words := SeatChange(case, "minimum", prover).verified(alike=all(unfilled.any(axis=1))):
             yield words
     for changes in (
         _openings(case, full),
@@ -131,9 +130,21 @@ def _rule_changes(case: Case, clash: Clash) -> Iterator[_Change]:
         for by in (1, 2):
             if isinstance(rule, Quota) and (rule.min or 0) > by:
                 yield _rewritten(rule, replace(rule, min=(rule.min or 0) - by))
-            if isinstance(rule, Quota | Meet | Runs) and rule.max is not None:
+            if (
+                isinstance(rule, Quota | Meet | Runs)
+                and rule.max is not None
+                and rule.max + by < _most(case, rule)
+            ):
                 yield _rewritten(rule, replace(rule, max=rule.max + by))
         yield _rewritten(rule, None)
+
+
+def _most(case: Case, rule: Rule) -> int:
+    """The `max` from which a rule says nothing."""
+    items, rounds = len(case.problem.items), len(case.problem.rounds)
+    if isinstance(rule, Runs):
+        return items if rule.item is None else rounds
+    return min(items, rounds)
 
 
 def _rewritten(rule: Rule, looser: Rule | None) -> _Change:

@@ -1,29 +1,21 @@
 """Settles whether a case has a schedule, by the cheapest means that do."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
 
-from rotasquare.audit.fairness import judge
 from rotasquare.audit.violations import violations
 from rotasquare.engines.budget import Budget
-from rotasquare.engines.instance import Instance
-from rotasquare.model.arrays import Ints
 from rotasquare.planning.why_not.case import Case
 from rotasquare.planning.why_not.counting import Argument, first_shortfall
 from rotasquare.planning.why_not.counts import Counts, Shortfall
-
-Answer = Ints | Literal[False] | None  # a schedule, a proof that none exists, or neither
-Decide = Callable[[Instance, Budget], Answer]
+from rotasquare.planning.why_not.search import Answer, decide, is_fair
 
 _SEARCH_SHARE = 0.5  # of what is left, so that one hard question leaves room for others
 
 
 @dataclass(eq=False)
 class Prover:
-    decide: Decide
     budget: Budget
-    in_doubt: bool = False  # whether `impossible` has left a question open
+    in_doubt: bool = False  # whether a question was left open
 
     def shortfall(self, counts: Counts, argument: Argument | None = None) -> Shortfall | None:
         """What one argument finds, or the first of them all."""
@@ -58,16 +50,15 @@ class Prover:
         if case.settled_by_counting:
             return True
         grid = self._search(case)
+        self.in_doubt |= grid is None
         if grid is None or grid is False:
             return False
-        problem, allocation = case.problem, case.instance.allocation(grid)
-        if violations(problem, allocation, complete=case.complete, past=case.past):
+        allocation = case.instance.allocation(grid)
+        if violations(case.problem, allocation, complete=case.complete, past=case.past):
             return False
-        verdicts = judge(problem, allocation, notions=case.require, past=case.past)
-        return all(verdict.holds for verdict in verdicts.values())
+        return is_fair(case, allocation)
 
     def _search(self, case: Case | None) -> Answer:
         if case is None or self.budget.spent():
             return None
-        stage = self.budget.stage(_SEARCH_SHARE * self.budget.work, time_share=_SEARCH_SHARE)
-        return self.decide(case.instance, stage)
+        return decide(case, self.budget.share(_SEARCH_SHARE))

@@ -15,6 +15,7 @@ from rotasquare.planning.why_not.shrinking import least, shrunk
 from rotasquare.planning.why_not.wording import during, item_names
 
 _Test = Callable[[Ints], bool]
+_MOST_SPELT_OUT = 5
 _COUNTING_WORK = 0.15  # what trimming by counting may take after the budget has ended
 
 
@@ -92,24 +93,34 @@ class SeatChange:
         return _fewest_lines(steps.T, lambda turned: enough(turned.T), budget).T
 
     def _words(self, steps: Ints) -> str:
-        verb, old, new = "raise" if self.seats == "capacity" else "lower", self._old, self._new(steps)
+        verb, new = "raise" if self.seats == "capacity" else "lower", self._new(steps)
         shared, flag = self._shared(), f"--{self.seats} {new[steps > 0][steps[steps > 0].argmax()]}"
         if shared is not None and (new == new[0, 0]).all():
             return f"{verb} the {self.seats} from {shared:,} to {new[0, 0]:,} ({flag})"
-        groups: dict[str, list[int]] = {}
-        for item in np.flatnonzero(steps.any(axis=1)).tolist():
-            rounds = np.flatnonzero(steps[item])
-            before, after = np.unique(old[item, rounds]), np.unique(new[item, rounds])
-            amount = (
-                f"from {before[0]:,} to {after[0]:,}" if len(before) == 1 else f"by {steps[item].max():,}"
-            )
-            when = "" if len(rounds) == self._movable[item].sum() else during(self.case, rounds.tolist())
-            groups.setdefault(f"{when} {amount}", []).append(item)
+        groups = self._grouped(steps, brief=False)
+        if len(groups) > _MOST_SPELT_OUT:
+            groups = self._grouped(steps, brief=True)
         parts = [
             f"of {item_names(self.case.problem, items, every=True)}{how}" for how, items in groups.items()
         ]
-        for_all = "" if shared is None else f" ({flag} does that for every item)"
+        for_all = "" if shared is None or self.case.require else f" ({flag} does that for every item)"
         return f"{verb} the {self.seats} {listed(parts, most=len(parts))}{for_all}"
+
+    def _grouped(self, steps: Ints, *, brief: bool) -> dict[str, list[int]]:
+        """The items, by when and how far they move."""
+        groups: dict[str, list[int]] = {}
+        new = self._new(steps)
+        for item in np.flatnonzero(steps.any(axis=1)).tolist():
+            rounds = np.flatnonzero(steps[item])
+            before, after = np.unique(self._old[item, rounds]), new[item, rounds[0]]
+            amount = (
+                f"by {steps[item].max():,}"
+                if brief or len(before) > 1
+                else f"from {before[0]:,} to {after:,}"
+            )
+            when = "" if len(rounds) == self._movable[item].sum() else during(self.case, rounds.tolist())
+            groups.setdefault(f"{when} {amount}", []).append(item)
+        return groups
 
 
 def _fewest_lines(steps: Ints, enough: _Test, budget: Budget) -> Ints:

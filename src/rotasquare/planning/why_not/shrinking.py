@@ -9,14 +9,14 @@ _Part = TypeVar("_Part")
 
 
 def shrunk(parts: Sequence[_Part], enough: Callable[[list[_Part]], bool], budget: Budget) -> list[_Part]:
-    """Leaves out halves, then quarters and so on, earlier parts first, while the rest is `enough`.
+    """Leaves out all, then halves, then quarters and so on, earlier parts first, while the rest is `enough`.
 
     To find k parts among n takes about 2k·log n tests. Whenever it ends, the result is all the parts or has
     itself passed the test.
     """
     kept, size = list(parts), len(parts)
     while kept:
-        size, start = (min(size, len(kept)) + 1) // 2, 0
+        start = 0
         while start < len(kept):
             if budget.spent():
                 return kept
@@ -26,6 +26,7 @@ def shrunk(parts: Sequence[_Part], enough: Callable[[list[_Part]], bool], budget
                 start += size
         if size == 1:
             break
+        size = (min(size, len(kept)) + 1) // 2
     return kept
 
 

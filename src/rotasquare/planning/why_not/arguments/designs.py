@@ -26,7 +26,7 @@ def too_few_routes(counts: Counts) -> Shortfall | None:
                 message = (
                     f"With {supply} there {'is' if routes == 1 else 'are'} only {counted(routes, 'way')} "
                     f"through {names}. Two of the {takers:,} people would take the same, and so meet "
-                    f"{counted(limit + 1, 'time')}."
+                    f"{'twice' if limit == 1 else f'{limit + 1} times'}."
                     if limit
                     else f"{names} has {supply}, and {people(takers)} must each be in a different one."
                 )

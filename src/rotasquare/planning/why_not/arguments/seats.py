@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from rotasquare.model.arrays import Ints, Mask, stored
+from rotasquare.model.allocation import IDLE
+from rotasquare.model.arrays import Ints, Mask
 from rotasquare.model.words import counted, listed, people
 from rotasquare.planning.why_not.counts import Counts, Shortfall, Side
 
@@ -32,16 +33,9 @@ def short_item(counts: Counts) -> Shortfall | None:
 
 
 def short_cell(counts: Counts) -> Shortfall | None:
-    """Those for whom a cell is the only way to fill a round, or to have an item."""
-    allowed, (_, items, rounds) = counts.allowed, counts.allowed.shape
-    agents, when = np.nonzero(counts.round_due & (stored(allowed).sum(axis=1, dtype=np.int32) == 1))
-    by_round = (agents * items + allowed[agents, :, when].argmax(axis=1)) * rounds + when
-    by_item = by_round[:0]
-    if stored(allowed).shape[2] == rounds:
-        agents, what = np.nonzero(counts.item_due)
-        choices = allowed[agents, what]
-        by_item = ((agents * items + what) * rounds + choices.argmax(axis=1))[choices.sum(axis=1) == 1]
-    agents, cells = np.divmod(np.union1d(by_round, by_item), items * rounds)
+    _, items, rounds = counts.allowed.shape
+    agents, when = np.nonzero(counts.forced != IDLE)
+    cells = counts.forced[agents, when] * rounds + when
     over = np.bincount(cells, minlength=items * rounds) > counts.capacity.ravel()
     if not over.any():
         return None
