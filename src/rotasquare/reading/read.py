@@ -25,6 +25,7 @@ from rotasquare.reading.layouts import preflib, saved
 from rotasquare.reading.options import checked_options
 from rotasquare.reading.people import Person
 from rotasquare.reading.rules import is_path, is_prose, rules_in, sheet_rules
+from rotasquare.reading.stored.formats import RECORD_MARK
 from rotasquare.reading.tabular import read_answers
 
 
@@ -104,7 +105,7 @@ def _answers(data: bytes, context: Context) -> tuple[Source, Answers]:
     source = parse(file, data, encoding=options.encoding, separator=options.separator)
     context.warnings += source.warnings
     context.sheets = tuple(sheet.name for sheet in source.sheets if sheet.name and sheet.rows)
-    if (record := source.named("Record")) and record.rows[:1] and record.rows[0][0] == "rotasquare schedule":
+    if (record := source.named("Record")) and record.rows[:1] and record.rows[0][0] == RECORD_MARK:
         raise InputError(f"{file}: this is a schedule, not people's wishes. Give it to `check` or to --from.")
     settings = saved.settings_of(source)
     context.catalogue = _catalogue(source, context)

@@ -1,5 +1,6 @@
 """Settles the rounds from the answers, the items grid and the option `rounds`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rotasquare.model.checks import Names, axis_names, count_of
@@ -36,7 +37,7 @@ def settle_rounds(answers: Answers, context: Context) -> Rounds | None:
         return found
     if found is None:
         return numbered(given)
-    if isinstance(given, tuple) and None not in (positions := _positions(found.names, given)):
+    if isinstance(given, tuple) and None not in (positions := round_positions(found.names, given)):
         if len(set(positions)) == len(given):
             return _selected(found, [at for at in positions if at is not None], context)
     if given == len(found.names):
@@ -64,7 +65,7 @@ def _in_files(answers: Answers, context: Context) -> Rounds | None:
         return None if grid is None else Rounds(grid, None, list(range(len(grid))))
     if grid is None or context.catalogue is None:
         return Rounds(own, list(range(len(own))), None)
-    in_grid, positions = list(range(len(grid))), _positions(grid, own)
+    in_grid, positions = list(range(len(grid))), round_positions(grid, own)
     if None not in positions and len(set(positions)) == len(own):
         if unasked := [name for at, name in enumerate(grid) if at not in positions]:
             context.warnings.append(
@@ -85,13 +86,14 @@ def _in_files(answers: Answers, context: Context) -> Rounds | None:
     )
 
 
-def _positions(known: Names, names: Names) -> list[int | None]:
+def round_positions(known: Sequence[str], names: Sequence[str]) -> list[int | None]:
+    """Where each name is among the known rounds, by name or by number."""
     directory = Directory(known, "round")
 
     def position(name: str) -> int | None:
         try:
             return round_position(directory, name)
-        except InputError:
+        except ValueError:
             return None
 
     return list(map(position, names))
@@ -99,7 +101,7 @@ def _positions(known: Names, names: Names) -> list[int | None]:
 
 def _overlap(known: Names, names: Names) -> bool:
     """Whether a name stands in another place than the round that it would rename."""
-    return any(found not in (None, at) for at, found in enumerate(_positions(known, names)))
+    return any(found not in (None, at) for at, found in enumerate(round_positions(known, names)))
 
 
 def _selected(found: Rounds, positions: list[int], context: Context) -> Rounds:

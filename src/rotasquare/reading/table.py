@@ -130,6 +130,15 @@ def make_table(sheet: Sheet, header_row: int | None = None, *, plain: bool = Fal
     return Table(sheet, sheet.numbers[at], tuple(columns), numbers, tuple(warnings), origin)
 
 
+def verbatim_table(sheet: Sheet) -> Table:
+    """The first row as the header, and every cell with its spaces."""
+    width = max(map(len, sheet.rows), default=1)
+    cells = zip(*(row + [""] * (width - len(row)) for row in sheet.rows or [[""]]), strict=True)
+    columns = [Column(index, header, rest) for index, (header, *rest) in enumerate(cells)]
+    kept = tuple(c for c in columns if c.index == 0 or c.header or any(map(str.strip, c.cells)))
+    return Table(sheet, sheet.numbers[0] if sheet.rows else 1, kept, sheet.numbers[1:])
+
+
 def _filled(row: Sequence[str]) -> set[int]:
     return {index for index, cell in enumerate(row) if cell.strip()}
 

@@ -21,6 +21,7 @@ class Numbered:
     rank: int
     stem: str  # the header without the rank
     clarity: int  # 0 for a bare number; more the more plainly it is called a choice
+    called: bool  # a word such as choice belongs to the number
     timed: bool  # the number belongs to a word such as Block
 
     @property
@@ -40,7 +41,7 @@ def numbered_runs(columns: Sequence[Column]) -> list[list[Numbered]]:
         if found
     ]
     runs = _join_rewordings(_group_by_stem(chosen))
-    return [run for run in runs if run[0].rank == 1 and (len(run) > 1 or run[0].clarity)]
+    return [run for run in runs if run[0].rank == 1 and (len(run) > 1 or run[0].called)]
 
 
 def _readings(column: Column) -> Iterator[Numbered]:
@@ -59,11 +60,13 @@ def _readings(column: Column) -> Iterator[Numbered]:
         dotted = header[token.end() : token.end() + 1] in (".", "°")
         timed = _TIMING.within(texts[last + 1] if is_ordinal or dotted else texts[first - 1])
         before, after = CHOICE.within(texts[first - 1]), CHOICE.within(texts[last + 1])
-        timed = timed and not (is_ordinal and CHOICE.within(header))
         clarity = 0 if timed else 2 * is_ordinal + 2 * (before and texts[at].isdecimal()) + (before or after)
+        called = before or after or (is_ordinal and CHOICE.within(texts[last + 2]))
         start = tokens[first - 1 - (before and not timed)].start()
         end = tokens[last - 1 + (after and not timed and not before)].end()
-        yield Numbered(column, rank, f"{header[:start]} {header[end:]}".strip(), clarity, timed)
+        yield Numbered(
+            column, rank, f"{header[:start]} {header[end:]}".strip(), clarity, called and not timed, timed
+        )
 
 
 def _group_by_stem(numbered: list[Numbered]) -> list[list[Numbered]]:
@@ -85,7 +88,12 @@ def _join_rewordings(groups: list[list[Numbered]]) -> list[list[Numbered]]:
     runs: list[list[Numbered]] = []
     for group in groups:
         stopped = (run for run in reversed(runs[-20:]) if run[0].clarity and _lacks(run, group))
-        if group[0].rank > 1 and group[0].clarity and (run := next(stopped, None)):
+        if (
+            group[0].rank > 1
+            and group[0].clarity
+            and (run := next(stopped, None))
+            and (run[0].called or group[0].called)
+        ):
             run[:] = sorted(run + group, key=lambda each: each.rank)
         else:
             runs.append(group)

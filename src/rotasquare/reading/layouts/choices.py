@@ -13,6 +13,7 @@ from rotasquare.reading import vocabulary
 from rotasquare.reading.cells import is_blank, is_round_name, number, ordinal, whole
 from rotasquare.reading.columns import Column
 from rotasquare.reading.context import Context
+from rotasquare.reading.layouts.amounts import MOSTLY, ranking_share
 from rotasquare.reading.layouts.choice_headers import Numbered, numbered_runs
 from rotasquare.reading.layouts.item_names import ItemNames
 from rotasquare.reading.layouts.lists import Lists, WishList, arrange
@@ -100,15 +101,16 @@ def _judged(found: list[Numbered], context: Context) -> list[_Run]:
 
 def _evidence(found: list[Numbered], columns: list[Column], context: Context) -> Evidence | None:
     filled = [column for column in columns if column.filled]
-    worded = found[0].clarity > 0
     on_the_list = _listed_share(filled, context) > 0.5
+    worded = any(each.called for each in found) or (found[0].clarity > 0 and not found[0].key)
     if all(column.share(_is_figure) > 0.5 for column in filled):
         are_codes = all(column.share(lambda text: whole(text) is not None) > 0.5 for column in filled)
-        called_so = worded or (on_the_list and not _named_in_brackets(found, context))
+        counted_off = found[0].clarity > 0 and ranking_share(filled) < MOSTLY
+        called_so = worded or counted_off or (on_the_list and not _named_in_brackets(found, context))
         return Evidence.WORDS if are_codes and called_so else None
     if not on_the_list and not worded and all(column.share(ordinal) > 0.5 for column in filled):
         return None
-    if on_the_list or (worded and (len(found) > 1 or vocabulary.CHOICE.within(columns[0].header))):
+    if on_the_list or worded:
         return Evidence.WORDS if on_the_list or _repeat(filled) else Evidence.SHAPE
     return Evidence.SHAPE if _are_choices(filled, distinct=not found[0].timed) else None
 

@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from os.path import commonprefix
 
 from rotasquare.model.names import fold
 from rotasquare.reading import vocabulary
@@ -12,6 +11,7 @@ from rotasquare.reading.cells import is_round_name, ordinal, whole
 from rotasquare.reading.columns import Column
 from rotasquare.reading.context import Context
 from rotasquare.reading.layouts.amounts import MOSTLY, ranking_share
+from rotasquare.reading.spelling import shared_start
 from rotasquare.reading.table import Table
 
 _BRACKETED = re.compile(r"(.*?)\s*\[(.+)\]")
@@ -88,7 +88,7 @@ def _is_question(text: str) -> bool:
 
 def _labelled_within(question: str, columns: list[Column], labels: list[str]) -> Grid:
     """The question may go on past the first dash: `Rank these - 1 is best - Pottery`."""
-    more, dash, _ = commonprefix(labels).rpartition(" - ")
+    more, dash, _ = shared_start(labels).rpartition(" - ")
     labels = [label[len(more + dash) :].lstrip("-– ") or label for label in labels]
     free_text = [label.endswith("- Text") for label in labels]  # what was typed beside "Other"
     kept = [at for at, typed in enumerate(free_text) if not typed]
@@ -173,8 +173,8 @@ def _ranked_together(likely: list[Column], numeric: list[Column]) -> list[Column
 def _labelled(columns: list[Column]) -> Grid:
     """Each header without the question that all of them repeat."""
     headers = [column.header for column in columns]
-    before = re.sub(r"\S*$", "", commonprefix(headers))
-    after = commonprefix([header[len(before) :][::-1] for header in headers])[::-1]
+    before = re.sub(r"\S*$", "", shared_start(headers))
+    after = shared_start([header[len(before) :][::-1] for header in headers])[::-1]
     after = re.sub(r"^[^\s?]*", "", after)
     labels = [header[len(before) : len(header) - len(after)].strip(" \"'“”:-–") for header in headers]
     says_enough = all(len(label) > 2 and not label.isdecimal() for label in labels)

@@ -19,7 +19,7 @@ from rotasquare.reading.items import Catalogue, read_items, seat_count
 from rotasquare.reading.layouts.amounts import amounts
 from rotasquare.reading.options import checked_points
 from rotasquare.reading.people import Person
-from rotasquare.reading.table import Table, tidy
+from rotasquare.reading.table import Table, tidy, verbatim_table
 
 FORMAT = 1
 MARK = "rotasquare input"  # in A1 of the sheet Settings, beside the format number
@@ -60,15 +60,6 @@ def check_format(file: str, stated: object, known: int) -> None:
         )
 
 
-def _verbatim(sheet: Sheet) -> Table:
-    """The first row as the header, and every cell with its spaces."""
-    width = max(map(len, sheet.rows), default=1)
-    cells = zip(*(row + [""] * (width - len(row)) for row in sheet.rows or [[""]]), strict=True)
-    columns = [Column(index, header, rest) for index, (header, *rest) in enumerate(cells)]
-    kept = tuple(c for c in columns if c.index == 0 or c.header or any(map(str.strip, c.cells)))
-    return Table(sheet, sheet.numbers[0] if sheet.rows else 1, kept, sheet.numbers[1:])
-
-
 def _stripped(column: Column) -> Column:
     return Column(column.index, column.header, [cell and tidy(cell) for cell in column.cells])
 
@@ -90,7 +81,7 @@ def _unique(option: str, names: list[str], table: Table) -> Names:
 
 def catalogue(source: Source, sheet: Sheet, settings: Settings) -> Catalogue:
     """The columns are Name, any categories, Minimum, and then the rounds, whatever those are called."""
-    table = _verbatim(sheet)
+    table = verbatim_table(sheet)
     name, *rest = table.columns
     at = next((at for at, c in enumerate(rest) if not re.fullmatch(r"Category( \d+)?", c.header)), len(rest))
     if name.header != "Name" or at + 1 >= len(rest) or rest[at].header != "Minimum" or not len(table):
@@ -103,7 +94,7 @@ def catalogue(source: Source, sheet: Sheet, settings: Settings) -> Catalogue:
             categories |= {category: (*categories.get(category, ()), item)} if category else {}
     minimum = _seats(table, [rest[at]]).repeat(len(rounds), axis=1)
     if varying := source.named("Minimums"):
-        _fill_minimums(minimum, _verbatim(varying), Directory(names, "item"), Directory(rounds, "round"))
+        _fill_minimums(minimum, verbatim_table(varying), Directory(names, "item"), Directory(rounds, "round"))
     return Catalogue(
         table.place(),
         names,
@@ -148,11 +139,11 @@ def applies(source: Source, settings: Settings, context: Context) -> bool:
 def read(source: Source, settings: Settings, context: Context) -> Answers:
     sheet = source.named("Preferences")
     assert sheet is not None and settings.kind is not None and context.catalogue is not None
-    context.table = table = _verbatim(sheet)
+    context.table = table = verbatim_table(sheet)
     names, rounds, grid = _grid(table, context, None, ranked=settings.kind == "ranks")
     ranks = None
     if settings.kind == "scores" and (beside := source.named("Ranks")):
-        ranks = _grid(_verbatim(beside), context, (names, rounds), ranked=True)[2].astype(np.int64)
+        ranks = _grid(verbatim_table(beside), context, (names, rounds), ranked=True)[2].astype(np.int64)
     traits = _traits(source.named("People"), names, context)
     return Answers(
         place=table.place(),
@@ -219,7 +210,7 @@ def _traits(sheet: Sheet | None, names: Names, context: Context) -> list[dict[st
     traits: list[dict[str, str]] = [{} for _ in names]
     if sheet is None:
         return traits
-    table, people, gone = _verbatim(sheet), Directory(names, "person"), []
+    table, people, gone = verbatim_table(sheet), Directory(names, "person"), []
     name, *columns = table.columns
     for row, text in enumerate(name.cells):
         if found := people.matches(text):

@@ -1,0 +1,1 @@
+"""The placements in a stored schedule, still as names."""
