@@ -120,3 +120,16 @@ def test_any_triples_are_judged():
     everything = rs.Allocation(np.argwhere(np.ones((2, 3, 3)))[:-1])
     verdicts = rs.evaluate(rs.Problem(np.full((2, 3, 3), 100)), everything).fairness
     assert (verdicts["EF"].witness["amount"], verdicts["EF1"].holds) == (100, True)
+
+
+def test_sums_past_64_bits_stay_exact():
+    n = 1100
+    values = np.full((2, n), 2**53)
+    values[1, 0] -= 1
+    allocation = rs.Allocation((agent, item, (item + agent) % n) for agent in (0, 1) for item in range(n))
+    capacity = np.ones((n, n))
+    capacity[0, 5] = 10**9
+    verdicts = judge(
+        rs.Problem(values, rounds=n, capacity=capacity), allocation, notions=["EF", "PROP", "EQ"]
+    )
+    assert (verdicts["EF"].holds, verdicts["PROP"].holds, verdicts["EQ"].witness["amount"]) == (True, True, 1)

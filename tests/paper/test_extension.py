@@ -37,15 +37,11 @@ def test_rysers_condition_is_exactly_what_makes_a_rectangle_extensible(height, w
     corners = {
         rs.Allocation(t for t in square.triples() if t[1:] in cells) for square in paper.all_allocations(4)
     }
+    keenness = np.reshape([200, 99, 50, 0], (4, 1, 1))  # so that the last agent is often left out
     rng, seen = np.random.default_rng(0), set()
     for _ in range(150):
         values = np.zeros((4, 4, 4), dtype=int)
-        values[:, :height, :width] = rng.integers(1, 99, (4, height, width)) + [
-            [[200]],
-            [[99]],
-            [[50]],
-            [[0]],
-        ]
+        values[:, :height, :width] = rng.integers(1, 99, (4, height, width)) + keenness
         rectangle = paper.greedy_allocation(values)
         if len(rectangle) == len(cells):
             seen.add(holds := paper.ryser_condition(rectangle, 4))

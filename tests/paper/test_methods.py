@@ -5,7 +5,10 @@ import numpy as np
 import pytest
 
 import rotasquare as rs
-from rotasquare.model.options import PAPER_METHODS
+from rotasquare.engines.budget import Budget
+from rotasquare.engines.outcome import Outcome
+from rotasquare.model.options import PAPER_METHODS, Options
+from rotasquare.paper.methods import run
 from rotasquare.rules import Ban
 from tests.paper.cases import optimum, random_values, sparse_values
 
@@ -52,6 +55,20 @@ def test_the_method_names_the_exact_solver_where_it_took_over():
     result = rs.solve(example, method="kernel")
     assert (result.status, result.method, result.value) == ("optimal", "kernel + exact", 1)
     assert rs.solve(example, method="kernel", complete=False).method == "kernel"
+
+
+def test_the_algorithms_own_answer_stands_if_the_exact_solver_has_none():
+    example, options = rs.Problem([[[1, 0], [0, 0]], [[0, 0], [0, 1]]]), Options(method="kernel")
+    outcome = run(example, options, Budget(), lambda: Outcome("unknown", "highs"))
+    assert (outcome.status, outcome.bound, len(outcome.allocation)) == ("feasible", 2, 4)
+    assert run(example, options, Budget(), lambda: Outcome("unknown", "highs", bound=1)).status == "optimal"
+
+
+@pytest.mark.parametrize("factor", [1e-30, 1 / 3, 1e9, 1e80])
+def test_lp_rounding_does_not_depend_on_the_unit(factor):
+    values = np.random.default_rng(0).integers(0, 100, (5, 5, 5))
+    plain, scaled = (rs.solve(rs.Problem(v), method="lp-rounding") for v in (values, values * factor))
+    assert (scaled.value / factor, scaled.bound / factor) == pytest.approx((plain.value, plain.bound))
 
 
 @pytest.mark.parametrize("method", PAPER_METHODS)

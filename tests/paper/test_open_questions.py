@@ -9,6 +9,7 @@ import rotasquare as rs
 from rotasquare import paper
 from rotasquare.audit.fairness import judge
 from tests import brute
+from tests.paper.cases import CASES
 
 EXAMPLE = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "open_questions.py"))
 
@@ -40,3 +41,13 @@ def test_a_sweep_agrees_with_brute_force(family):
         evidence = EXAMPLE["sweep"](executor, family=family, order=3, count=10, batch=4)
     assert evidence.counts == expected
     assert len(EXAMPLE["table"](evidence).splitlines()) == 5
+
+
+def test_the_solver_answers_as_enumeration_does():
+    questions, answers = ["EF1", "everyone gets 1"], set()
+    for case in CASES["fairness_instances"][:2] + CASES["fairness_instances"][4:5]:
+        problem = rs.Problem(case["v"])
+        expected = EXAMPLE["by_enumeration"](problem, questions)
+        assert {question: EXAMPLE["by_solver"](problem, question, 100) for question in questions} == expected
+        answers |= set(expected.items())
+    assert len(answers) == 4

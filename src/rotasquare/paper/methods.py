@@ -133,9 +133,8 @@ def _better(problem: Problem, own: Outcome, exact: Outcome) -> Outcome:
     exact = replace(exact, method=f"{own.method} + exact")
     if exact.status == "optimal":
         return exact
-    if own.status == "optimal":
-        return replace(own, method=exact.method)
     allocations = [outcome.allocation for outcome in (exact, own) if outcome.allocation is not None]
     bounds = [outcome.bound for outcome in (exact, own) if outcome.bound is not None]
     allocation = max(allocations, key=lambda allocation: worth(problem.values, allocation))
-    return Outcome("feasible", exact.method, allocation, min(bounds))
+    proved = worth(problem.values, allocation) >= min(bounds)
+    return Outcome("optimal" if proved else "feasible", exact.method, allocation, min(bounds))
