@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import rotasquare as rs
-from rotasquare.audit.fairness import judge
+from rotasquare.audit.fairness import check_requirable, judge
 from rotasquare.model.allocation import from_grid
 from rotasquare.model.verdicts import NOTIONS
 from tests import brute
@@ -133,3 +133,13 @@ def test_sums_past_64_bits_stay_exact():
         rs.Problem(values, rounds=n, capacity=capacity), allocation, notions=["EF", "PROP", "EQ"]
     )
     assert (verdicts["EF"].holds, verdicts["PROP"].holds, verdicts["EQ"].witness["amount"]) == (True, True, 1)
+
+
+def test_only_a_notion_that_applies_can_be_required():
+    problem = rs.Problem([[-1, 2], [2, 1]], rounds=1)
+    with pytest.raises(
+        rs.InputError, match=r"EF1 cannot be required.*Item 1 in Round 1 is worth -1 to Agent 1"
+    ):
+        check_requirable(problem, ["EF", "EF1"])
+    check_requirable(problem, ["EF", "non-wasteful"])
+    check_requirable(problem.replace(capacity=[0, 2]), NOTIONS)
