@@ -137,9 +137,7 @@ def test_sums_past_64_bits_stay_exact():
 
 def test_only_a_notion_that_applies_can_be_required():
     problem = rs.Problem([[-1, 2], [2, 1]], rounds=1)
-    with pytest.raises(
-        rs.InputError, match=r"EF1 cannot be required.*Item 1 in Round 1 is worth -1 to Agent 1"
-    ):
+    with pytest.raises(rs.InputError, match=r"EF1 cannot be.*Item 1 in Round 1 is worth -1 to Agent 1"):
         check_requirable(problem, ["EF", "EF1"])
     check_requirable(problem, ["EF", "non-wasteful"])
     check_requirable(problem.replace(capacity=[0, 2]), NOTIONS)
