@@ -87,12 +87,13 @@ def _tiles(summary: Summary) -> Iterator[tuple[str, str]]:
         yield figure(result.moves), "move" if result.moves == 1 else "moves"
     if choices is None:
         return
-    yield percent(int(choices.got_first.sum()), int(choices.chose.sum())), "got their first choice"
+    first = "got their first choice" + (" in some round" if choices.by_round else "")
+    yield percent(int(choices.got_first.sum()), int(choices.chose.sum())), first
     yield figure(int(choices.got_unasked.sum())), "given something not asked for"
     if (value := summary.value) is not None:
         yield figure(value), score_name(summary)
     if result and result.gap is not None:
-        yield gap_text(result.gap), "room to improve that score" + (", at most" if result.gap else "")
+        yield gap_text(result.gap), "below the best possible score" + (", at most" if result.gap else "")
 
 
 def _people(summary: Summary, seating: Seating) -> Iterator[_Person]:

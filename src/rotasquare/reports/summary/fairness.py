@@ -19,7 +19,7 @@ _MEANINGS = {
     "EFX_weak": "EFX, counting only placements that are worth something",
     "PROPX_weak": "PROPX, counting only placements that are worth something",
     "EQX_weak": "EQX, counting only placements that are worth something",
-    "non-wasteful": "No seat that someone wants is left to go to waste",
+    "non-wasteful": "No seat is empty or unwanted while someone who wants it is left out",
 }
 
 

@@ -11,7 +11,7 @@ from rotasquare.model.arrays import Mask
 from rotasquare.model.problem import Problem, indexed_rules
 from rotasquare.model.rules import Ban
 
-_SHORT_ROSTER = 3  # a page for each would be nearly blank
+_SHORT_ROSTER, _MANY_ROSTERS = 3, 60  # a page for each would be a pile of nearly blank paper
 
 
 class Seating:
@@ -51,7 +51,7 @@ class Seating:
     @property
     def short_rosters(self) -> bool:
         """Whether an item's rosters should share a page."""
-        return bool(self.load.max() <= _SHORT_ROSTER)
+        return bool(self.load.max() <= _SHORT_ROSTER and np.count_nonzero(self.load) > _MANY_ROSTERS)
 
     @cached_property
     def banned(self) -> Mask:

@@ -9,8 +9,10 @@ from rotasquare.model.reading import Reading
 from rotasquare.model.units import plain
 from rotasquare.reports.summary.outcome import Outcome
 
-_GUESSES = ("sheet", "layout", "kind", "points", "header_row", "name_columns", "ignore")
-_DIALECT = ("encoding", "separator", "decimal")
+_GUESSES = (
+    *("sheet", "layout", "kind", "points", "header_row", "name_columns", "ignore"),
+    *("encoding", "separator", "decimal"),
+)
 
 
 class Settings:
@@ -20,6 +22,7 @@ class Settings:
         self.options: dict[str, Any] = {
             "complete": outcome.complete,
             **({} if result is None else asdict(result.options)),
+            **({} if result is None or result.moves is None else {"replan": True}),
             "rounds": len(problem.rounds),
             "capacity": _common(problem.capacity),
             "minimum": _common(problem.minimum),
@@ -33,7 +36,7 @@ class Settings:
 
     def brief(self) -> str:
         """Without how the file was read, for where that has just been said."""
-        return _joined([pair for pair in self.pairs() if pair[0] not in ("file", *_GUESSES, *_DIALECT)])
+        return _joined([pair for pair in self.pairs() if pair[0] not in ("file", "other_files", *_GUESSES)])
 
     def __str__(self) -> str:
         return _joined(self.pairs())
@@ -48,8 +51,11 @@ def _common(seats: Ints) -> int | str:
 
 
 def _how_read(reading: Reading) -> dict[str, Any]:
-    file = PurePath(reading.file).name
-    return {"file": file, **{name: getattr(reading, name) for name in _GUESSES + _DIALECT}}
+    return {
+        "file": PurePath(reading.file).name,
+        "other_files": tuple(PurePath(source).name for source in reading.sources[1:]),
+        **{name: getattr(reading, name) for name in _GUESSES},
+    }
 
 
 def _spelt(given: object) -> str:
