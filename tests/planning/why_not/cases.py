@@ -21,6 +21,8 @@ def random_case(seed):
         problem = problem.replace(capacity=capacity, minimum=np.minimum(wanted, capacity))
     complete = "carryover" in kinds or rng.random() < 0.75
     require = (rng.choice(["EF", "PROP", "EQ", "EF1"]),) if rng.random() < 0.1 else ()
+    if require:
+        problem = problem.replace(values=np.abs(problem.values))
     past = random_past(rng, problem) if rounds > 1 and rng.random() < 0.25 else None
     return Case(problem, complete, require, past)
 

@@ -7,7 +7,7 @@ from rotasquare import Problem
 from rotasquare.model.past import Past
 from rotasquare.planning.why_not.case import Case
 from rotasquare.planning.why_not.counting import ARGUMENTS, first_shortfall, impossible_by_counting
-from rotasquare.rules import Apart, Ban, Before, Carryover, Meet, Optional, Pin, Quota, Runs
+from rotasquare.rules import Apart, Ban, Before, Carryover, Meet, Optional, Pin, Quota, Runs, Together
 from tests.planning.why_not.cases import possible, random_case
 
 
@@ -78,6 +78,18 @@ TOLD = [
     (
         blank(4, ABCD, 3, Quota(item="Early", max=1), Quota(item="Late", max=1)),
         "Everyone must have at least 3 items from Early and Late together, and can have at most 2.",
+    ),
+    (
+        blank(3, ABCD, 2, Together(who="P0", other="P1"), Together(who="P2", other="P1"), capacity=2),
+        "P0, P1 and P2 must share 2 placements, and nothing open to them has room for 3.",
+    ),
+    (
+        blank(3, ABCD, 2, Together(who="P0", other="P1"), Meet(), capacity=2),
+        "P0 and P1 must share 2 placements, and may meet only once.",
+    ),
+    (
+        blank(2, ABCD, 2, Pin(item="A", round="2"), Apart(who="P1", other="P0"), capacity=2),
+        "P0 and P1 must both have A in Round 2, and may never meet.",
     ),
     (
         blank(4, ABCD, 2, capacity=4, minimum=2),

@@ -86,11 +86,18 @@ class Case:
 
     @cached_property
     def sample(self) -> "Case | None":
-        """One agent of each kind, without what needs everyone. If that is impossible, so is this case."""
-        problem, kept = self.problem, self._one_of_each_kind()
-        if len(kept) == len(problem.agents):
-            return None
+        """One agent of each kind, where that is fewer than all."""
+        kept = self._one_of_each_kind()
+        return self.among(kept) if len(kept) < len(self.problem.agents) else None
+
+    def among(self, kept: list[int]) -> "Case":
+        """Only these agents, and nothing that needs the others. If that is impossible, so is this case.
+
+        They must include both sides of every `together` and `apart` rule.
+        """
+        problem, inside = self.problem, np.isin(np.arange(len(self.problem.agents)), kept)
         dropped = (Carryover, Runs) if self.frozen.any() else (Carryover,)  # others' history eases `runs`
+        rules = (rule.rule for rule in indexed_rules(problem) if inside[rule.agents].any())
         smaller = problem.replace(
             values=np.zeros((len(kept), len(problem.items))),
             agents=[problem.agents[agent] for agent in kept],
@@ -98,12 +105,11 @@ class Case:
                 name: [column[agent] for agent in kept] for name, column in problem.attributes.items()
             },
             minimum=0,
-            rules=[rule for rule in problem.rules if not isinstance(rule, dropped)],
+            rules=[rule for rule in rules if not isinstance(rule, dropped)],
         )
         past = self.past and Past(self.past.grid[kept], self.frozen)
-        return Case(
-            smaller, self.complete, (), past, self.held and Held(self.held.due[kept], self.held.open[kept])
-        )
+        held = self.held and Held(self.held.due[kept], self.held.open[kept])
+        return Case(smaller, self.complete, (), past, held)
 
     def _one_of_each_kind(self) -> list[int]:
         traits: list[list[int]] = [[] for _ in self.problem.agents]

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+from rotasquare.audit.fairness import check_requirable
 from rotasquare.audit.violations import violations
 from rotasquare.engines.budget import Budget
+from rotasquare.model.errors import InputError
 from rotasquare.planning.why_not.case import Case
 from rotasquare.planning.why_not.counting import Argument, first_shortfall
 from rotasquare.planning.why_not.counts import Counts, Shortfall
@@ -34,7 +36,7 @@ class Prover:
         """Whether there is a proof. After False, a schedule exists unless `in_doubt` is set."""
         if self.shortfall(case.counts) is not None:
             return True
-        if case.settled_by_counting:
+        if case.settled_by_counting or not _notions_apply(case):
             return False
         answer = self._search(case.sample)
         if answer is not False and not (case.sample and case.agents_are_independent):
@@ -45,7 +47,7 @@ class Prover:
     def works(self, case: Case) -> bool:
         """Whether a schedule has been shown to exist: one that passes the audit, or by exact counting."""
         assert case.held is None
-        if self.shortfall(case.counts) is not None:
+        if self.shortfall(case.counts) is not None or not _notions_apply(case):
             return False
         if case.settled_by_counting:
             return True
@@ -62,3 +64,12 @@ class Prover:
         if case is None or self.budget.spent():
             return None
         return decide(case, self.budget.share(_SEARCH_SHARE))
+
+
+def _notions_apply(case: Case) -> bool:
+    """Lifting a ban can open a cell with a negative value, for which most notions have no meaning."""
+    try:
+        check_requirable(case.problem, case.require, past=case.past)
+    except InputError:
+        return False
+    return True

@@ -11,15 +11,20 @@ from rotasquare.audit.roster import Roster
 from rotasquare.audit.rules import breaches
 from rotasquare.engines.budget import Budget
 from rotasquare.engines.incumbent import Incumbent
+from rotasquare.engines.instance import chosen
 from rotasquare.engines.task import Task, Total
 from rotasquare.model.allocation import IDLE, Allocation
 from rotasquare.model.arrays import Ints
 from rotasquare.model.options import Stop
 from rotasquare.model.problem import indexed_rules
+from rotasquare.model.rules import Apart, Together
 from rotasquare.planning import strategy
 from rotasquare.planning.why_not.case import Case
 
 Answer = Ints | Literal[False] | None  # a grid of the case's instance, a proof that none exists, or neither
+
+_FEW_FIRST_SHARE = 0.5
+_FEW = 0.25  # of the agents
 
 
 def decide(case: Case, budget: Budget) -> Answer:
@@ -30,9 +35,38 @@ def decide(case: Case, budget: Budget) -> Answer:
             found.set()
 
     best = Incumbent(task, is_valid=lambda grid: _keeps_rules(case, grid), on_change=notice)
+    _few_first(case, best, budget.share(_FEW_FIRST_SHARE))
     # Without values the first schedule is optimal. Fairness needs them, and then the search must be ended.
-    strategy.maximise(task, best, replace(budget.stage(), stop=_Either(found, budget.stop)), "auto")
+    if not (found.is_set() or best.impossible):
+        strategy.maximise(task, best, replace(budget.stage(), stop=_Either(found, budget.stop)), "auto")
     return False if best.impossible else best.grid
+
+
+def _few_first(case: Case, best: Incumbent, budget: Budget) -> None:
+    """Where ties bind few agents, plans those alone and leaves the rest to the fast engines. It can fail."""
+    instance, lottery = case.instance, case.instance.lottery
+    agents, items, _ = instance.shape
+    tied = np.zeros(agents, np.bool_)
+    for tie in instance.ties:
+        tied[tie.agents] = True
+        if isinstance(tie.rule, Together | Apart):
+            tied[tie.others] = True
+    if instance.require or instance.thresholds.any() or not 0 < tied.sum() <= _FEW * agents:
+        return
+    members = np.sort(lottery.agents[tied])
+    few = case.among(members.tolist())
+    if (theirs := decide(few, budget)) is False:
+        best.exhaust("counting")
+    elif theirs is not None:
+        plan = np.full((agents, instance.shape[2]), IDLE)
+        plan[members] = few.instance.lottery.restore_grid(theirs)
+        plan, lines = lottery.shuffle_grid(plan), instance.lines
+        allowed = np.where(tied[:, None, None], chosen(plan, items), lines.allowed)
+        lines = replace(lines, allowed=allowed, round_due=lines.round_due | (plan != IDLE))
+        rest = Incumbent(best.task.relaxed().within(lines.tightened()))
+        strategy.maximise(rest.task, rest, budget, "auto")
+        if rest.grid is not None:
+            best.offer(rest.grid, rest.method)
 
 
 @dataclass(frozen=True)

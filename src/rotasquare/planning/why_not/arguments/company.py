@@ -33,10 +33,10 @@ def party_too_large(counts: Counts) -> Shortfall | None:
         most, least = min(room.any(axis=0).sum(), room.any(axis=1).sum()), counts.least[party[0]]
         if most < least:
             names = listed([counts.problem.agents[agent] for agent in party])
+            found = f"only {most:,} can be found with" if most else "nothing open to them has"
+            shared = counted(least, "placement")
             return Shortfall(
-                int(party[0]),
-                f"{names} must share {counted(least, 'placement')}, and there is room for {len(party):,} "
-                f"together in {f'only {most:,}' if most else 'none'}.",
+                int(party[0]), f"{names} must share {shared}, and {found} room for {len(party):,}."
             )
     return None
 

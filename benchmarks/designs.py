@@ -1,0 +1,75 @@
+"""Times `solve` on designs without preferences, and on explanations: `python -m benchmarks.designs`."""
+
+import argparse
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+import rotasquare as rs
+from benchmarks.families import school
+from rotasquare.model.rules import Rule
+from rotasquare.rules import Apart, Ban, Carryover, Meet, Pin, Together
+
+
+def blank(agents: int, items: int, rounds: int, capacity: int | list[int], *rules: Rule) -> rs.Problem:
+    return rs.Problem(np.zeros((agents, items)), rounds=rounds, capacity=capacity, rules=rules)
+
+
+def hidden_clash() -> rs.Problem:
+    """Three rules that contradict each other, shuffled among 400 that do not."""
+    values, capacity = school(2000, 60, 6)
+    rng = np.random.default_rng(0)
+    people, items = [f"P{n}" for n in range(2000)], [f"I{n}" for n in range(60)]
+    rules: list[Rule] = [Pin(who=who, item=str(rng.choice(items))) for who in people[:120]]
+    rules += [Ban(who=who, item=str(rng.choice(items)), round="Round 2") for who in people[120:360]]
+    rules += [Together(who=people[n], other=people[n + 1]) for n in range(360, 400, 2)]
+    rules += [Apart(who=people[n], other=people[n + 1]) for n in range(400, 440, 2)]
+    rules += [Together(who="P500", other="P501"), Pin(who="P500", item="I0"), Ban(who="P501", item="I0")]
+    shuffled = [rules[n] for n in rng.permutation(len(rules))]
+    return rs.Problem(values, agents=people, items=items, capacity=capacity, rules=shuffled)
+
+
+def families() -> Iterator[tuple[str, str, list[rs.Problem]]]:
+    """Each with the status that is known to be right."""
+
+    def stations(size: int, counts: list[int] | range) -> list[rs.Problem]:
+        return [blank(size * n, n, n, size, Meet()) for n in counts]
+
+    yield "6 to 24 teams, two to a station", "optimal", stations(2, range(3, 13))
+    yield "26 to 60 teams, two to a station", "optimal", stations(2, range(13, 31))
+    yield "Three to a station, on 4, 5, 7, 8, 9 and 11", "optimal", stations(3, [4, 5, 7, 8, 9, 11])
+    trials = [blank(n * (1 + n % 2), n, n, 1 + n % 2, Carryover()) for n in range(2, 25)]
+    yield "Carry-over, orders 2 to 24", "optimal", trials
+    yield "4 teams on 2 stations", "infeasible", stations(2, [2])
+    yield "Carry-over, 3 sequences of 3", "infeasible", [blank(3, 3, 3, 1, Carryover())]
+    yield "56 children; 20, 26 and 10 places", "infeasible", [blank(56, 3, 3, [20, 26, 10])]
+    yield "20,000 people, too few seats", "infeasible", [blank(20_000, 60, 6, 300)]
+    yield "2,000 people, a clash among 403 rules", "infeasible", [hidden_clash()]
+
+
+def answered(result: rs.Result, status: str) -> bool:
+    """An impossible case counts only with a minimal clash and a verified fix."""
+    why = result.explanation
+    return result.status == status and (why is None or bool(why.fix and "not be minimal" not in why.message))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=3)
+    seeds = range(parser.parse_args().seeds)
+    print("| Cases | Known answer | Runs that gave it | Slowest |\n|---|---|---|---|")
+    for name, status, problems in families():
+        right, slowest = 0, 0.0
+        for problem in problems:
+            for seed in seeds:
+                started = time.perf_counter()
+                right += answered(rs.solve(problem, seed=seed), status)
+                slowest = max(slowest, time.perf_counter() - started)
+        print(
+            f"| {name} | {status} | {right} of {len(problems) * len(seeds)} | {slowest:.2f} s |", flush=True
+        )
+
+
+if __name__ == "__main__":
+    main()

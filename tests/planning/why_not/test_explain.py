@@ -1,0 +1,145 @@
+import threading
+
+import numpy as np
+import pytest
+
+import rotasquare as rs
+from rotasquare.engines.budget import Budget
+from rotasquare.planning.why_not.shrinking import least, shrunk
+from rotasquare.rules import Apart, Ban, Before, Carryover, Meet, Optional, Pin, Quota, Together
+
+ITEMS = ["Pottery", "Chess", "Drama", "Robotics"]
+PARTIAL = " Or let some people have fewer placements (--partial)."
+
+
+def school(*rules, people=10, **more):
+    rules = [type(rule)(**{**vars(rule), "source": f"row {row}"}) for row, rule in enumerate(rules, 2)]
+    agents = [f"P{n}" for n in range(people)]
+    settings = {"capacity": 4, "rounds": 3, "categories": {"Arts": ["Pottery", "Drama"]}} | more
+    return rs.Problem(np.zeros((people, 4)), agents=agents, items=ITEMS, rules=rules, **settings)
+
+
+def why(problem, **options):
+    result = rs.solve(problem, **({"effort": 2000} | options))
+    assert result.status == "infeasible"
+    return result.explanation
+
+
+def rows(explanation):
+    return [int(rule.split("(row ")[1][:-1]) for rule in explanation.rules if "(row " in rule]
+
+
+def test_the_smallest_role_of_a_camp():
+    camp = rs.Problem(np.zeros((56, 3)), items=["Serve", "Wash", "Cook"], rounds=3, capacity=[20, 26, 10])
+    assert why(camp) == {
+        "message": "Cook has 30 places over 3 rounds; 56 people need one.",
+        "rules": ["capacity: Cook holds 10 people", "complete: everyone gets 3 placements"],
+        "fix": "Raise the capacity of Cook from 10 to 19." + PARTIAL,
+    }
+
+
+def test_too_few_seats_gets_its_capacity_with_no_time_at_all():
+    stop = threading.Event()
+    stop.set()
+    explanation = why(school(people=100), effort=None, time_limit=1e-9, stop=stop)
+    assert explanation.message.startswith("Each round has 16 places in 4 items; 100 people need one.")
+    assert "may not be minimal" in explanation.message
+    assert explanation.fix.startswith("Raise the capacity from 4 to 25 (--capacity 25).")
+
+
+def test_a_capacity_that_could_not_be_verified_is_no_fix():
+    stop = threading.Event()
+    stop.set()
+    explanation = why(school(Apart(who="P0", other="P1"), people=100), stop=stop)
+    assert "add up with a capacity of 25" in explanation.message
+    assert explanation.fix is None
+
+
+def test_a_capacity_beyond_what_counting_asks_for():
+    pairs = [Together(who=f"P{n}", other=f"P{n + 1}") for n in range(0, 10, 2)]
+    assert why(school(*pairs, capacity=2)).fix.startswith("Raise the capacity from 2 to 4 (--capacity 4).")
+
+
+def test_only_the_clashing_rows_of_many_are_named():
+    rng = np.random.default_rng(0)
+    rules = [Ban(who=f"P{n}", item=ITEMS[rng.integers(4)], round="Round 2") for n in range(3, 200)]
+    rules[17:17] = [Pin(who="P0", item="Drama", round="Round 1")]
+    rules[90:90] = [Together(who="P0", other="P1")]
+    rules[150:150] = [Before(who="P1", item="Chess", other="Drama")]
+    explanation = why(school(*rules, people=200, capacity=60))
+    assert rows(explanation) == [19, 92, 152]
+    assert len(explanation.rules) == 3
+    assert all(f"(row {row})" in explanation.message for row in (19, 92, 152))
+    assert explanation.fix == 'Drop the before rule "P1 gets Drama only after Chess" (row 152).'
+
+
+def test_a_clash_that_takes_a_search():
+    rules = [Apart(who=f"P{a}", other=f"P{b}") for a in range(5) for b in range(a)]
+    explanation = why(school(Pin(who="P9", item="Chess"), *rules))
+    assert rows(explanation) == list(range(3, 13))
+    assert explanation.message.endswith("and 7 more cannot all hold.")
+
+
+def test_bans_are_not_blamed_for_the_placements_that_lifting_them_would_add():
+    # Without the ban P0 would need three items, which the quota alone does not leave.
+    rules = Ban(who="P0", round="Round 3"), Quota(who="P0", item="Arts", max=0), Ban(who="P0", item="Chess")
+    assert rows(why(school(*rules))) == [3, 4]
+
+
+def test_a_closed_cell():
+    problem = school(Pin(who="P0", item="Pottery", round="Round 2"), capacity=[[4, 0, 4]] + [[4] * 3] * 3)
+    explanation = why(problem)
+    assert explanation.rules[1] == "capacity: Pottery is closed in Round 2"
+    assert explanation.fix.startswith("Open Pottery in Round 2 for 4 people. Or drop the pin rule")
+
+
+def test_minimums():
+    fix = "Make Robotics optional, with an `optional` rule. Or lower the minimum from 3 to 2 (--minimum 2)."
+    assert why(school(minimum=3)).fix == fix
+    assert "minimum: every item needs 4 people if running" in why(school(Optional(), minimum=4)).rules
+
+
+def test_several_clashes_get_one_change_each():
+    rules = [Pin(who="P0", item="Chess"), Ban(who="P0", item="Chess")]
+    rules += [Together(who="P1", other="P2"), Apart(who="P1", other="P2")]
+    assert why(school(*rules, capacity=2)).fix == (
+        'As one change is not enough, drop the ban rule "P0 does not get Chess" (row 3), drop the apart '
+        'rule "P1 and P2 stay apart" (row 5) and raise the capacity from 2 to 3 (--capacity 3).'
+    )
+
+
+def test_a_frozen_round():
+    old = rs.solve(school(Pin(who="P0", item="Chess", round="Round 1")))
+    explanation = why(
+        school(Pin(who="P0", item="Chess", round="Round 3")), previous=old, frozen_rounds="Round 1"
+    )
+    assert explanation.rules[1:] == ["frozen: Round 1 stays as it was"]
+    assert explanation.fix.endswith("Or do not freeze Round 1.")
+
+
+def test_a_required_notion():
+    explanation = why(rs.Problem([[[1, 0], [0, 0]]] * 2), require="EF")
+    assert explanation.rules[0] == "require: the schedule is EF"
+    assert "require EF1 in place of EF" in explanation.fix
+
+
+@pytest.mark.parametrize(
+    ("problem", "fix"),
+    [
+        (rs.Problem(np.zeros((4, 2, 2)), capacity=2, rules=[Meet()]), "Drop the meet rule"),
+        (rs.Problem(np.zeros((3, 3, 3)), rules=[Carryover()]), "Plan for 6 people with a capacity of 2."),
+    ],
+)
+def test_impossible_designs(problem, fix):
+    assert why(problem).fix.startswith(fix)
+
+
+def test_shrinking_takes_few_tests():
+    tests = []
+    found = shrunk(range(4000), lambda some: tests.append(1) or {5, 1234, 3999} <= set(some), Budget())
+    assert found == [5, 1234, 3999]
+    assert len(tests) < 90
+
+
+def test_the_least_number():
+    assert [least(1, 40, lambda number, n=n: number >= n) for n in range(42)] == [1, *range(1, 41), None]
