@@ -233,3 +233,10 @@ def test_past_the_limit_the_best_choices_are_explained_and_the_rest_counted(monk
     [missed] = summarise(result_of(problem, [(0, 0, 0)])).missed
     assert [reason.rank for reason in missed.reasons] == list(range(1, 13))
     assert str(missed).endswith("7 lower choices not listed.")
+
+
+def test_an_item_missed_in_several_rounds_for_one_reason_has_one_line():
+    problem = rs.Problem([[[9, 2, 9], [1, 3, 0], [0, 1, 1]]], items=["A", "B", "C"])
+    [missed] = summarise(result_of(problem, [(0, 1, 0), (0, 0, 1), (0, 2, 2)])).missed
+    what, why = missed.lines[0]
+    assert what == "A in Round 1 (1st choice), in Round 3 (1st choice)" and "in Round 2 instead" in why

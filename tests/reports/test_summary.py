@@ -90,3 +90,9 @@ def test_small_words():
     assert " ".join(map(ordinal, (1, 2, 3, 4, 11, 21, 112))) == "1st 2nd 3rd 4th 11th 21st 112th"
     assert [percent(part, 1000) for part in (0, 1, 999, 1000)] == ["0%", "1%", "99%", "100%"]
     assert progress_line(Progress(90, 100, 2.2)) == "2 s: best 90, bound 100, gap 10%"
+
+
+def test_a_newcomer_was_away_in_a_frozen_round_not_free():
+    triples = [(0, 0, 0), (0, 1, 1), (1, 1, 0), (1, 2, 1), (2, 0, 1)]
+    summary = summarise(plans.result_of(plans.club(), triples, options=Options(frozen_rounds=("Mon",))))
+    assert not any("Free" in finding for finding in summary.findings) and not summary.missed[2].reasons

@@ -88,7 +88,7 @@ def _add_people(book: Book, choices: Choices) -> None:
 def _add_reasons(book: Book, summary: Summary) -> None:
     rows: list[list[Cell]] = []
     for name, missed in zip(summary.problem.agents, summary.missed, strict=True):
-        rows.extend([name, reason.choice, reason.why] for reason in missed.reasons)
+        rows.extend([name, what, why] for what, why in missed.lines)
         if missed.rest:
             rows.append([name, "", missed.rest])
     book.table("Reasons", ["Name", "Missed", "Why"], rows, widths={2: _SENTENCE})

@@ -22,7 +22,8 @@ class Summary(Outcome):
 
     @cached_property
     def seating(self) -> Seating | None:
-        return None if self.allocation is None else Seating(self.problem, self.allocation)
+        frozen = () if self.result is None else self.result.options.frozen_rounds
+        return None if self.allocation is None else Seating(self.problem, self.allocation, frozen)
 
     @cached_property
     def choices(self) -> Choices | None:

@@ -74,6 +74,8 @@ def _room_to_improve(result: Result) -> str:
     rival = "such plan" if result.options.require else "plan"
     rival += "" if result.moves is None else " with so few moves"
     numbers = f"bound {figure(result.bound)}, gap {gap_text(result.gap)}"
+    if result.status == "optimal" and result.gap:
+        return f"That is proved optimal, to within the rounding of fractions ({numbers})."
     if result.status == "optimal":
         return f"That is proved optimal: no {rival} does better ({numbers})."
     if result.gap == 0:

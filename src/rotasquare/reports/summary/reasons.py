@@ -44,11 +44,9 @@ class Reason(NamedTuple):
     item: int
     rank: int
     obstacles: dict[int, Obstacle]  # by round: one round, or all of them
-    choice: str  # `Pottery (1st choice)`
+    name: str  # the item's
+    which: str  # `(1st choice)`, or `in Round 2 (1st choice)`
     why: str
-
-    def __str__(self) -> str:
-        return f"{self.choice}: {self.why}"
 
 
 @dataclass(frozen=True)
@@ -59,11 +57,19 @@ class Missed:
     left_out: int = 0
 
     @property
+    def lines(self) -> list[tuple[str, str]]:
+        """(what, why). An item that was missed in several rounds for one reason has one line."""
+        alike: dict[tuple[str, str], list[str]] = {}
+        for reason in self.reasons:
+            alike.setdefault((reason.name, reason.why), []).append(reason.which)
+        return [(f"{name} {', '.join(which)}", why) for (name, why), which in alike.items()]
+
+    @property
     def rest(self) -> str:
         return f"{counted(self.left_out, 'lower choice')} not listed." if self.left_out else ""
 
     def __str__(self) -> str:
-        return " ".join(filter(None, [*map(str, self.reasons), self.rest]))
+        return " ".join(filter(None, [*map(": ".join, self.lines), self.rest]))
 
 
 def missed_choices(outcome: Outcome, choices: Choices) -> list[Missed]:
@@ -110,8 +116,6 @@ class _Explainer:
         self._rows = choices.seating.grid.tolist()
         self._closed = (outcome.problem.capacity == 0).tolist()
         self._full = (choices.seating.load >= outcome.problem.capacity).tolist()
-        frozen = () if outcome.result is None else outcome.result.options.frozen_rounds
-        self._frozen = [name in frozen for name in outcome.problem.rounds]
         self._trade = _trade_in_words(outcome)
         self._sentences: dict[tuple[int, Obstacle, tuple[int, ...]], str] = {}
 
@@ -124,12 +128,12 @@ class _Explainer:
         for when, obstacle in obstacles.items():
             shared[obstacle] = (*shared.get(obstacle, ()), when)
         why = " ".join(self._sentence(item, obstacle, whens) for obstacle, whens in shared.items())
-        cell = f"{problem.items[item]} in {problem.rounds[layer]}" if by_round else problem.items[item]
-        return Reason(item, rank, obstacles, f"{cell} ({ordinal(rank)} choice)", why)
+        which = (f"in {problem.rounds[layer]} " if by_round else "") + f"({ordinal(rank)} choice)"
+        return Reason(item, rank, obstacles, problem.items[item], which, why)
 
     def _obstacle(self, agent: int, item: int, when: int, rank: int) -> Obstacle:
         row, ranks = self._rows[agent], self._choices.ranks
-        if self._frozen[when]:
+        if self._seating.frozen[when]:
             return Obstacle(Cause.FROZEN)
         if self._closed[item][when]:
             return Obstacle(Cause.CLOSED)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -17,8 +18,9 @@ _SHORT_ROSTER, _MANY_ROSTERS = 3, 60  # a page for each would be a pile of nearl
 class Seating:
     """A checked schedule may break any limit, so nothing here assumes one item a round."""
 
-    def __init__(self, problem: Problem, allocation: Allocation) -> None:
+    def __init__(self, problem: Problem, allocation: Allocation, frozen_rounds: Sequence[str]) -> None:
         self.problem = problem
+        self.frozen = [name in frozen_rounds for name in problem.rounds]
         self.triples = as_array(allocation)
         self.grid = to_grid(allocation, problem.values.shape)
         self.load = np.zeros_like(problem.capacity)  # [item, round]
@@ -64,8 +66,9 @@ class Seating:
 
     @cached_property
     def present(self) -> Mask:
-        """[agent, round]: whether any cell is open to them."""
-        return np.asarray((~self.banned & (self.problem.capacity > 0)).any(axis=1))
+        """[agent, round]: whether any cell is open to them. In a frozen round, only an old placement is."""
+        has_open_cell = (~self.banned & (self.problem.capacity > 0)).any(axis=1)
+        return np.where(self.frozen, self.grid != IDLE, has_open_cell)
 
     @property
     def idle(self) -> Mask:
