@@ -1,4 +1,7 @@
-"""The loops of `_plain`, compiled. Without `fastmath`, and in the same order, they round as NumPy does."""
+"""The loops of `_plain`, compiled. Without `fastmath`, and in the same order, they round as NumPy does.
+
+Numba does not notice a change to a constant in `_plain`: touch this file after one.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,14 +32,13 @@ def _update_family(
     for at in range(len(own)):
         totals[at] = sums[lines[at]]
     for at in range(len(own)):
-        rivals = totals[at] - own[at] + totals[at] * RESIDUE + slack
-        new = ONE / (rivals if rivals < SURE else SURE)
+        new = ONE / np.sqrt(totals[at] - own[at] + totals[at] * RESIDUE + slack)
         messages[at] = np.sqrt(new * np.sqrt(new * messages[at]))
 
 
 @kernel(fastmath=False)
-def _between(number: np.float32, least: np.float32, most: np.float32) -> np.float32:
-    raised = number if number > least else least
+def _within(number: np.float32, most: np.float32) -> np.float32:
+    raised = number if number > ONE / most else ONE / most
     return raised if raised < most else most
 
 
@@ -57,12 +59,14 @@ def pass_messages(
         for turn in range(3 * SWEEPS_PER_BEAT):
             one, other = messages[(turn + 2) % 3], messages[(turn + 1) % 3]
             for at in range(len(own)):
-                own[at] = weights[at] * one[at] * other[at]
+                root = _within(one[at] * other[at], SURE)
+                own[at] = weights[at] * root * root
             _update_family(lines[turn % 3], own, messages[turn % 3], sums, totals, slack)
         first, second, third = messages[0], messages[1], messages[2]
         for at in range(len(own)):
-            own[at] = _between(weights[at] * first[at] * second[at], ONE / SURE, SURE) * third[at]
+            root = _within(_within(first[at] * second[at], SURE) * third[at], SURE)
+            own[at] = weights[at] * root * root
         for at in range(len(own)):
             chosen[at] = own[at] > ONE
             grown = weights[at] * (ONE + gain * (own[at] - ONE) / (own[at] + ONE))
-            weights[at] = _between(grown, ONE / cap, cap)
+            weights[at] = _within(grown, cap)

@@ -9,7 +9,7 @@ Singles = NDArray[np.float32]
 Table = Any  # a flat array of integers; a memoryview is much the quickest to index without Numba
 
 ONE = np.float32(1)
-SURE = np.float32(1e15)  # no message goes past this or its inverse, so that no product leaves float32
+SURE = np.float32(1e13)  # the root of the highest odds, so that no product leaves float32
 RESIDUE = np.float32(1e-6)  # of a line's sum: what subtracting one term from it may have lost
 SWEEPS_PER_BEAT = 4
 
@@ -31,6 +31,8 @@ def pass_messages(
     """Belief propagation in odds: a line tells each triple one over the odds of its rivals.
 
     Args:
+        messages: [family, triple], as square roots. Hard squares need a range that float32 lacks: in a
+            narrower one, a grid with a few clashes freezes instead of melting again.
         chosen: is set to the triples whose odds end above 1.
         slack: the odds of leaving a line empty, which is one more rival.
         gain: after each beat a weight moves towards its triple's odds, by at most this fraction.
@@ -38,17 +40,21 @@ def pass_messages(
     """
     for _ in range(beats):
         for family in SWEEPS_PER_BEAT * [0, 1, 2]:
-            own = weights * messages[family - 1] * messages[family - 2]
+            root = _within(messages[family - 1] * messages[family - 2], SURE)
+            own = weights * root * root
             sums = np.zeros(line_count, np.float32)
             np.add.at(sums, lines[family], own)
             total = sums.take(lines[family])
-            new = ONE / np.minimum(total - own + total * RESIDUE + slack, SURE)
+            new = ONE / np.sqrt(total - own + total * RESIDUE + slack)
             messages[family] = np.sqrt(new * np.sqrt(new * messages[family]))  # damped by a quarter
-        odds = np.minimum(np.maximum(weights * messages[0] * messages[1], ONE / SURE), SURE) * messages[2]
+        root = _within(_within(messages[0] * messages[1], SURE) * messages[2], SURE)
+        odds = weights * root * root
         chosen[:] = odds > ONE
-        weights[:] = np.minimum(
-            np.maximum(weights * (ONE + gain * (odds - ONE) / (odds + ONE)), ONE / cap), cap
-        )
+        weights[:] = _within(weights * (ONE + gain * (odds - ONE) / (odds + ONE)), cap)
+
+
+def _within(numbers: Any, most: np.float32) -> Any:
+    return np.minimum(np.maximum(numbers, ONE / most), most)
 
 
 def walk(

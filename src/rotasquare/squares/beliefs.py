@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from rotasquare.model.arrays import Ints
-from rotasquare.squares._plain import SURE, SWEEPS_PER_BEAT
+from rotasquare.squares._plain import SWEEPS_PER_BEAT
 from rotasquare.squares.kernels import Kernels
 from rotasquare.squares.triples import Triples
 
 LARGEST_CAP = 9.0  # on the logarithm of a weight; any more could overflow
-NO_SLACK = 1 / float(SURE)
+NO_SLACK = 1e-15
 
 _NOISE = 0.05
 
@@ -25,6 +25,7 @@ class Beliefs:
         self._weights = rng.uniform(1 - _NOISE, 1 + _NOISE, len(triples)).astype(np.float32)
         self._messages = np.ones((3, len(triples)), np.float32)
         self._chosen = np.zeros(len(triples), np.bool_)
+        self._chosen_before = self._chosen.copy()
         self._settings = np.float32(slack), np.float32(SWEEPS_PER_BEAT * gain)
         self._beats = 4 if len(triples) < 100_000 else 1  # so that a step is short without Numba too
         self.sweeps_per_step = SWEEPS_PER_BEAT * self._beats
@@ -41,6 +42,12 @@ class Beliefs:
 
     def decided(self) -> int:
         return int(np.count_nonzero(self._chosen))
+
+    def frozen(self) -> bool:
+        """Whether nine in ten of the likely triples were so already when this was last asked."""
+        kept = np.count_nonzero(self._chosen & self._chosen_before)
+        self._chosen_before[:] = self._chosen
+        return bool(kept > 0.9 * self.decided())
 
     def likely(self) -> Ints:
         """[3, triple]: those that are likelier than not. A few may clash."""

@@ -28,7 +28,7 @@ def checked_grid(given: Any) -> Ints:
             f"grid[{row}][{column}] is {numbers[row, column]:g}; "
             f"it must be a symbol from 0 to {order - 1}, or {EMPTY} for an empty cell."
         )
-    grid = numbers.astype(np.int64)
+    grid: Ints = numbers.astype(np.int64)
     if clash := first_clash(grid):
         first, second = (f"grid[{row}][{column}]" for row, column in clash)
         raise InputError(f"{first} and {second} clash: both hold {grid[clash[0]]}.")
@@ -71,7 +71,7 @@ def allowed_triples(grid: Ints) -> Mask:
 
 
 def _square_of_numbers(given: Any) -> Any:
-    if isinstance(given, Sized) and getattr(given, "ndim", 1) and len(given) > MAX_ORDER:
+    if isinstance(given, Sized) and getattr(given, "ndim", None) != 0 and len(given) > MAX_ORDER:
         raise InputError(f"grid: {too_large(len(given))}")
     try:
         numbers = np.ma.filled(given, EMPTY)
@@ -79,8 +79,8 @@ def _square_of_numbers(given: Any) -> Any:
         raise InputError("grid must be n × n integers, with rows of equal length.") from None
     if numbers.ndim != 2 or len(numbers) != numbers.shape[1] or not numbers.size:
         raise InputError(f"grid must be n × n integers, with n from 1; its shape is {numbers.shape}.")
-    if numbers.dtype.kind == "O":
-        numbers = np.array([[cell if np.isscalar(cell) else None for cell in row] for row in numbers])
+    if numbers.dtype.kind == "O" and all(map(np.isscalar, numbers.flat)):
+        numbers = np.array(numbers.tolist())
     if numbers.dtype.kind not in "iuf":
         raise InputError(
             f"grid must hold only integers: symbols from 0 to {len(numbers) - 1}, "

@@ -36,7 +36,8 @@ class Kernels:
         if compiled := self._loaded():
             compiled.walk(*arguments)
         else:
-            _plain.walk(*(given.data if isinstance(given, np.ndarray) else given for given in arguments))
+            views: list[Any] = [given.data if isinstance(given, np.ndarray) else given for given in arguments]
+            _plain.walk(*views)
 
     def _loaded(self) -> Any:
         if self._compiled is None:

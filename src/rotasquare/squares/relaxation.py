@@ -38,4 +38,4 @@ def lp_bound(triples: Triples, reached: int, budget: Budget) -> int:
 
 def _worth(prices: Floats, profits: Floats) -> int:
     """Each triple chosen is worth 1: the prices of its lines, which no other pays, plus its profit."""
-    return math.floor(prices.sum() + np.maximum(profits, 0).sum() + _ROUNDING)
+    return math.floor(float(prices.sum() + np.maximum(profits, 0).sum()) + _ROUNDING)

@@ -15,9 +15,9 @@ from rotasquare.squares.walker import MOST_TRIES, Walker
 
 Steps = Iterator[float]
 
-_QUICKEST_PACE, _SLOWEST_PACE = 200, 24_000  # the sweeps in which the cap doubles
-_LEAST_CAP = 0.15
-_LEAST_GAIN = 0.0007
+_QUICKEST_PACE, _SLOWEST_PACE = 400, 64_000  # the sweeps in which the cap doubles
+_LEAST_CAP = 0.05
+_LEAST_GAIN = 0.0014
 _SLACKS = (1e-7, 1e-9, 1e-8, 1e-10)
 _LONGEST_PASS = 8000  # sweeps
 
@@ -43,13 +43,13 @@ class Passing:
     def complete(self) -> Steps:
         """Ever slower attempts at a full grid, each starting under the cap at which the last one ended.
 
-        Under a low cap the beliefs stay vague, and under a high one they freeze a few cells short. Between
-        the two they keep drifting from one nearly full grid to another, which is where hard squares are won.
+        Under a high cap the beliefs freeze at once, a few cells short. Under a low one they drift among
+        nearly full grids, and freeze only on a very good one. The cap settles where that takes a while.
         """
         pace, cap = _QUICKEST_PACE, 0.5
         while True:
             cap = yield from self._drift(pace, cap)
-            pace, cap = min(2 * pace, _SLOWEST_PACE), max(cap / 1.6, _LEAST_CAP)
+            pace, cap = min(2 * pace, _SLOWEST_PACE), max(cap / 1.3, _LEAST_CAP)
 
     def extend(self) -> Steps:
         """Ever slower attempts at many cells, in which a line may stay empty at a price."""
@@ -59,24 +59,22 @@ class Passing:
             sweeps = min(sweeps + sweeps // 2, _LONGEST_PASS)
 
     def _drift(self, pace: int, cap: float) -> Generator[float, None, float]:
-        """Raises the cap while the beliefs are vague, and walks from each near miss. Returns the cap."""
-        gain = 2 * max(2 / pace, _LEAST_GAIN)
+        """Raises the cap until the beliefs freeze, and walks from each near miss. Returns the cap."""
+        gain = max(8 / pace, _LEAST_GAIN)
         beliefs = Beliefs(self.triples, self.kernels, self.rng, gain=gain, slack=NO_SLACK)
         cells = self.triples.grid.size
         holes = cells - filled_cells(self.triples.grid)
-        near, vague = max(6, holes // 150), max(10, holes // 50)
-        patience = min(5 + pace // 100, 100)
-        for _ in range(0, 1000 + 2 * pace, beliefs.sweeps_per_step):
-            yield beliefs.step(cap)
-            undecided = holes - beliefs.decided()
-            if undecided > vague:
-                cap = min(cap * 2 ** (beliefs.sweeps_per_step / pace), LARGEST_CAP)
-            elif undecided <= near:
-                yield self.walker.start_from(*beliefs.likely())
-                if cells - self.walker.filled <= near:
-                    yield self.walker.walk(len(self.triples))
-                    if not (patience := patience - 1):
-                        return cap
+        near, spell = max(6, holes // 150), min(100 + pace // 40, 600)
+        for _ in range(0, 1000 + pace, spell):
+            for _ in range(0, spell, beliefs.sweeps_per_step):
+                yield beliefs.step(cap)
+                if holes - beliefs.decided() <= near:
+                    yield self.walker.start_from(*beliefs.likely())
+                    if cells - self.walker.filled <= near:
+                        yield self.walker.walk(len(self.triples))
+            if beliefs.frozen() and beliefs.decided() > 0.9 * holes:
+                break
+            cap = min(cap * 2 ** (spell / pace), LARGEST_CAP)
         yield from self._finish(beliefs)
         return cap
 
@@ -88,5 +86,5 @@ class Passing:
 
     def _finish(self, beliefs: Beliefs) -> Steps:
         yield self.walker.start_from(*beliefs.likely())
-        for _ in range(40):
+        for _ in range(20):
             yield self.walker.walk(len(self.triples))

@@ -30,7 +30,7 @@ class Triples:
         return cls(grid, points, lines, int(used.sum()))
 
     def __len__(self) -> int:
-        return self.points.shape[1]
+        return len(self.points[0])
 
     def placed(self, chosen: Mask) -> Ints:
         rows, columns, symbols = self.points[:, chosen]

@@ -1,6 +1,7 @@
 """Local search: a random walk that moves the vacant lines about until three of them meet in a triple."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,7 +60,7 @@ class Walker:
         vacant = np.flatnonzero(moves.counts).astype(np.int32)
         thirds = np.where(moves.counts > 0, VACANT, CLOSED).astype(np.int16)
         places = (np.cumsum(moves.counts > 0) - 1).astype(np.int32)
-        self._blank = thirds, vacant, places
+        self._blank: list[NDArray[Any]] = [thirds, vacant, places]
         self._state = [table.copy() for table in self._blank]
         self._record = thirds[: moves.grid.size].copy()
         self._counters = np.array([len(vacant), 0, 0, rng.integers(2**48)], np.int64)
