@@ -126,6 +126,12 @@ def test_a_second_ctrl_c_abandons_the_run(run, engine):
     assert run(CLUB).code == 130
 
 
+def test_a_fault_is_not_mistaken_for_an_impossible_plan(run, engine):
+    engine(lambda *_, **__: 1 / 0)
+    done = run(CLUB)
+    assert done.code == 70 and "ZeroDivisionError" in done.err
+
+
 def test_one_output_that_fails_does_not_cost_the_others(run, folder, engine):
     (folder / "gone").mkdir()
     engine(lambda *_, **__: (folder / "gone").rmdir() or plans.club_result())

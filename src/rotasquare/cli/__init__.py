@@ -3,7 +3,7 @@
 import sys
 
 from rotasquare.cli.console import note, prepare_streams
-from rotasquare.cli.exits import BAD_INPUT, INTERRUPTED
+from rotasquare.cli.exits import BAD_INPUT, FAULT, INTERRUPTED
 from rotasquare.model.errors import InputError
 
 __all__ = ["main"]
@@ -24,3 +24,9 @@ def main() -> None:
         sys.exit(BAD_INPUT)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    except Exception as error:  # Python would exit with 1, which here means "proved impossible"
+        if sys.flags.dev_mode:
+            raise
+        note(f"Error: rotasquare failed unexpectedly, with {type(error).__name__}: {error}")
+        note("To see where, run it again with the environment variable PYTHONDEVMODE=1.")
+        sys.exit(FAULT)

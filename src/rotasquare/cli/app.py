@@ -6,6 +6,7 @@ import typer
 
 from rotasquare import __version__
 from rotasquare.cli.check import check
+from rotasquare.cli.complete import complete
 from rotasquare.cli.console import say
 from rotasquare.cli.design import design
 from rotasquare.cli.serve import serve
@@ -38,5 +39,5 @@ def rotasquare(
     """Plan who does what in which round."""
 
 
-for command in (solve, design, check, template, serve):
+for command in (solve, design, check, complete, template, serve):
     app.command()(command)

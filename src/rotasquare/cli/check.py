@@ -40,7 +40,7 @@ def check(
     if planned_partial and not limits.partial:
         note(f"{schedule} was planned with --partial, and is checked that way.")
     audit = rs.evaluate(problem, stored, complete=not (limits.partial or planned_partial))
-    run.deliver(summarise(audit))
+    run.report(summarise(audit))
     raise typer.Exit(IMPOSSIBLE if audit.violations else DONE)
 
 

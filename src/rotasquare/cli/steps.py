@@ -1,6 +1,7 @@
-"""The steps that subcommands share: read, search, and deliver."""
+"""The steps that subcommands share: read, search, and report."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
@@ -8,11 +9,12 @@ import typer
 
 import rotasquare as rs
 from rotasquare.cli.console import note, say, screen_width, stop_on_interrupt, warn, wrapped
+from rotasquare.cli.delivery import deliver
 from rotasquare.cli.exits import EXIT_CODES
 from rotasquare.cli.options import FileOptions, OutputOptions, ProblemOptions, SearchOptions, names_in
 from rotasquare.cli.progress import LiveProgress
 from rotasquare.model.errors import InputError
-from rotasquare.reports.files import check_output, write_atomically
+from rotasquare.reports.files import check_output
 from rotasquare.reports.summary import Summary, summarise
 from rotasquare.reports.terminal import terminal_text
 from rotasquare.reports.write import SUFFIXES, render
@@ -65,7 +67,7 @@ class Run:
         previous: rs.Allocation | None = None,
         frozen_rounds: Sequence[str] = (),
     ) -> NoReturn:
-        """Searches, delivers, and exits. After Ctrl-C it delivers the best so far."""
+        """Searches, reports, and exits. After Ctrl-C it reports the best so far."""
         with stop_on_interrupt() as stop:
             with LiveProgress() as progress:
                 result = rs.solve(
@@ -87,26 +89,17 @@ class Run:
                 note(
                     "Stopped early." + ("" if result.allocation is None else " This is the best plan so far.")
                 )
-            self.deliver(summarise(result))
+            self.report(summarise(result))
         raise typer.Exit(EXIT_CODES[result.status])
 
-    def deliver(self, summary: Summary) -> None:
-        """Prints the summary and writes the files. One that fails does not cost the others."""
+    def report(self, summary: Summary) -> None:
+        """Prints the summary and writes the files."""
         self._warn(summary.warnings)
-        failures = []
-        for target in [None, *dict.fromkeys(self._targets)]:
-            try:
-                self._print(summary) if target is None else _save(summary, target)
-            except InputError as error:
-                failures.append(str(error))
-        if failures:
-            raise InputError("\n".join(failures))
-
-    def _print(self, summary: Summary) -> None:
         if self._as_json:
-            say(render(summary, ".json").decode())
+            text = render(summary, ".json").decode()
         else:
-            say(wrapped(terminal_text(summary, width=screen_width() or _PIPE_WIDTH)))
+            text = wrapped(terminal_text(summary, width=screen_width() or _PIPE_WIDTH))
+        deliver(text, self._targets, partial(render, summary), spared=partial(_spared, summary))
 
     def _warn(self, warnings: Iterable[str]) -> None:
         for warning in warnings:
@@ -115,10 +108,8 @@ class Run:
                 warn(warning)
 
 
-def _save(summary: Summary, target: Path) -> None:
+def _spared(summary: Summary, target: Path) -> str | None:
     """An earlier plan is worth more than word that there is none. Scripts read that word from the JSON."""
     if summary.allocation is None and target.exists() and target.suffix.lower() != ".json":
-        warn(f"{target} was left as it was, since there is no new plan.")
-    else:
-        write_atomically(target, render(summary, target.suffix))
-        note(f"Wrote {target}")
+        return f"{target} was left as it was, since there is no new plan."
+    return None
