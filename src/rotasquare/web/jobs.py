@@ -1,0 +1,153 @@
+"""Searches that wait, run and are kept, each bounded in number."""
+
+import secrets
+import shutil
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any, Literal
+
+from rotasquare.model.errors import InputError
+from rotasquare.web import tasks
+from rotasquare.web.errors import Busy, Crash, Gone
+from rotasquare.web.worker import Worker
+
+MAX_RUNNING = 2
+MAX_WAITING = 4
+MAX_KEPT = 20
+PATIENCE = 10.0  # seconds for a search to hand over its best once asked to stop
+
+State = Literal["waiting", "running", "reporting", "done", "failed"]
+
+
+class Job:
+    """One search. Its folder holds what `tasks` reads and writes."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.state: State = "waiting"
+        self._news: dict[str, Any] = {}
+        self._started: float | None = None
+        self._stopped = False
+        self._worker: Worker | None = None
+        self._lock = threading.RLock()
+
+    @property
+    def active(self) -> bool:
+        return self.state not in ("done", "failed")
+
+    def status(self) -> dict[str, Any]:
+        with self._lock:
+            seconds = time.monotonic() - self._started if self._started and self.active else None
+            return self._news | {"state": self.state, "stopped": self._stopped, "seconds": seconds}
+
+    def run(self) -> None:
+        try:
+            with self._lock:
+                if not self.active:
+                    return
+                self._worker = worker = Worker()
+                self.state, self._started = "running", time.monotonic()
+            try:
+                self._end("done", outcome=worker.call(tasks.search, self.folder, on_news=self._hear))
+            finally:
+                worker.close()
+        except (InputError, Crash, OSError) as error:
+            self._end("failed", error=str(error))
+
+    def stop(self) -> None:
+        with self._lock:
+            if self._stopped or self.state not in ("waiting", "running"):
+                return
+            self._stopped = True
+            if self._worker is None:
+                self._end("failed", error="Stopped before the search began.")
+                return
+            self._worker.stop()
+        deadline = threading.Timer(PATIENCE, self._lose_patience)
+        deadline.daemon = True
+        deadline.start()
+
+    def kill(self, why: str) -> None:
+        with self._lock:
+            if self.active:
+                self._end("failed", error=why)
+                if self._worker:
+                    self._worker.kill()
+
+    def _lose_patience(self) -> None:
+        with self._lock:
+            if self.state == "running":
+                self.kill("The search did not answer when asked to stop, so it was ended without a plan.")
+
+    def _hear(self, news: object) -> None:
+        with self._lock:
+            if news != tasks.SOLVED:
+                self._news["progress"] = news
+            elif self.active:
+                self.state = "reporting"
+
+    def _end(self, state: State, **news: object) -> None:
+        with self._lock:
+            if self.active:
+                self.state = state
+                self._news |= news
+
+
+class Jobs:
+    """Past MAX_KEPT, the finished job that was looked at longest ago is deleted."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._jobs: OrderedDict[str, Job] = OrderedDict()
+        self._runners = ThreadPoolExecutor(MAX_RUNNING)
+        self._lock = threading.Lock()
+
+    def start(self, prepare: Callable[[Path], object]) -> str:
+        """Queues a job once `prepare` has filled its folder, and returns its id."""
+        key = secrets.token_hex(16)
+        job = Job(self._folder / key)
+        with self._lock:
+            if sum(other.active for other in self._jobs.values()) >= MAX_RUNNING + MAX_WAITING:
+                raise Busy("Too many searches are under way. Stop one, or wait for it to end.")
+            self._jobs[key] = job
+        try:
+            job.folder.mkdir()
+            prepare(job.folder)
+        except BaseException:
+            with self._lock:
+                self._forget(key)
+            raise
+        self._runners.submit(job.run)
+        with self._lock:
+            for old in [name for name, other in self._jobs.items() if not other.active][: 1 - MAX_KEPT]:
+                self._forget(old)
+        return key
+
+    def find(self, key: str) -> Job:
+        with self._lock:
+            if key not in self._jobs:
+                raise Gone(
+                    f"That plan is no longer here: only the last {MAX_KEPT} are kept, until rotasquare stops."
+                )
+            self._jobs.move_to_end(key)
+            return self._jobs[key]
+
+    def finished(self, key: str) -> Path:
+        """The folder of a job that has a result."""
+        job = self.find(key)
+        if job.state != "done":
+            raise Gone("That search has no result.")
+        return job.folder
+
+    def close(self) -> None:
+        with self._lock:
+            for job in self._jobs.values():
+                job.kill("rotasquare was stopped.")
+        self._runners.shutdown(cancel_futures=True)
+
+    def _forget(self, key: str) -> None:
+        shutil.rmtree(self._jobs.pop(key).folder, ignore_errors=True)

@@ -1,0 +1,31 @@
+"""Seats against need, counted before any search."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rotasquare.audit.openness import placements_due
+from rotasquare.model.problem import Problem
+from rotasquare.model.words import counted
+
+
+@dataclass(frozen=True)
+class SeatCount:
+    seats: int
+    needed: int
+    short: int  # a lower bound: with none short, rules can still make a plan impossible
+
+    def __str__(self) -> str:
+        count = f"{counted(self.seats, 'seat')} for {counted(self.needed, 'place')} needed"
+        if not self.short:
+            return f"{count}: {self.seats - self.needed:,} to spare."
+        if self.short == self.needed - self.seats:
+            return f"{count}: {self.short:,} short."
+        return f"{count}, but {self.short:,} short where they can be used."
+
+
+def count_seats(problem: Problem) -> SeatCount:
+    """An item, or a round, can fill no more seats than there are people."""
+    needed = int(placements_due(problem).sum())
+    usable = min(int(np.minimum(problem.capacity.sum(axis), len(problem.agents)).sum()) for axis in (0, 1))
+    return SeatCount(int(problem.capacity.sum()), needed, short=max(needed - usable, 0))

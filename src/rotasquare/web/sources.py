@@ -1,0 +1,100 @@
+"""Reads a draft's files, or builds its design, before any edit to seats or rules. Runs in a worker."""
+
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import chdir, contextmanager
+from dataclasses import asdict, dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from rotasquare.model.allocation import Allocation
+from rotasquare.model.errors import InputError
+from rotasquare.model.problem import Problem
+from rotasquare.reading.preview import Preview, preview
+from rotasquare.reports.design import design_problem
+from rotasquare.web.draft import Corrections, Design, Draft, Files, Role, Upload
+from rotasquare.web.fields import count_or_names, whole
+
+_UNSAFE_IN_A_NAME = re.compile(r'[\x00-\x1f\x7f/\\:*?"<>|]')
+_DOUBTS = ("kind", "layout")  # unlike seats and rounds, these are not for a suggestion to settle
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    problem: Problem | None
+    error: str | None = None  # why it cannot be planned as it stands
+    rounds: int | None = None  # what a blank field stands for
+    capacity: int | None = None
+    file: Preview | None = None
+
+
+def source_of(draft: Draft, files: Files, scratch: Path) -> Source:
+    """Raises InputError only for a mistake in a field."""
+    limits = {
+        "rounds": count_or_names("Rounds", draft.rounds),
+        "capacity": whole("Capacity", draft.capacity, least=1),
+        "minimum": whole("Minimum", draft.minimum),
+    }
+    if draft.design:
+        return _design(draft.design, limits)
+    if "answers" not in files:
+        raise InputError("Add a file of people's wishes first.")
+    tables = tuple((role, upload) for role, upload in files.items() if role != "schedule")
+    return _read(tables, draft.corrections, scratch, **limits)
+
+
+def earlier_schedule(upload: Upload, problem: Problem, scratch: Path) -> Allocation:
+    from rotasquare.reading.schedule import read_stored
+
+    with _under_own_names({"schedule": upload}, scratch) as names:
+        return read_stored(names["schedule"], problem)
+
+
+@lru_cache(maxsize=1)  # most edits leave the reading as it was
+def _read(
+    tables: tuple[tuple[Role, Upload], ...], corrections: Corrections, scratch: Path, **limits: Any
+) -> Source:
+    options = asdict(corrections) | {"header_row": whole("Header row", corrections.header_row, least=1)}
+    with _under_own_names(dict(tables), scratch) as names:
+        answers = names.pop("answers")
+        seen = preview(
+            answers, **names, **limits, **{name: given for name, given in options.items() if given}
+        )
+    is_settled = seen.problem is not None and not any(doubt in seen.needs for doubt in _DOUBTS)
+    return Source(
+        problem=seen.problem,
+        error=None if is_settled else seen.error,
+        rounds=seen.rounds,
+        capacity=seen.capacity,
+        file=seen,
+    )
+
+
+def _design(design: Design, limits: dict[str, Any]) -> Source:
+    agents, items = count_or_names("People or teams", design.agents), count_or_names("Items", design.items)
+    if agents is None or items is None:
+        raise InputError("Give the people or teams and the items, each as a number or as names.")
+    meet = 1 if design.meet_once else None
+    problem = design_problem(agents, items, meet=meet, carryover=design.carryover, **limits)
+    return Source(
+        problem=problem,
+        rounds=None if limits["rounds"] else len(problem.rounds),
+        capacity=None if limits["capacity"] else int(problem.capacity.max()),
+    )
+
+
+@contextmanager
+def _under_own_names(files: Files, scratch: Path) -> Iterator[dict[str, str]]:
+    """Works in a folder of copies, so that messages and reports give names that the organiser knows."""
+    names: dict[str, str] = {}
+    with tempfile.TemporaryDirectory(dir=scratch) as folder, chdir(folder):
+        for role, upload in files.items():
+            name = _UNSAFE_IN_A_NAME.sub("_", upload.name).encode(errors="replace")[-200:]
+            names[role] = name.decode(errors="ignore").strip(". ") or role
+            while Path(names[role]).exists():
+                names[role] = f"{role} {names[role]}"
+            shutil.copyfile(upload.path, names[role])
+        yield dict(names)
