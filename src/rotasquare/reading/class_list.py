@@ -34,7 +34,7 @@ def add_class_list(
 
     `headers` are those of the answers, folded.
     """
-    on_list = _read(_table(sheet, answered, headers, warnings), answered, warnings)
+    on_list = _read(_table(sheet, answered, headers, warnings), warnings)
     partner = _match(answered, on_list)
     merged = [
         replace(person, traits=_merged(person.traits, on_list[partner[at]].traits))
@@ -71,9 +71,9 @@ def _name_key(name: str) -> str:
 
 def _table(sheet: Sheet, answered: list[Person], headers: set[str], warnings: list[str]) -> Table:
     """A class list is often bare names, with no header."""
-    if sheet.separator == "," and len(sheet.rows[0]) == 1 and _HEADINGS.make_up(sheet.rows[0][0]):
-        if all(len(row) <= 2 for row in sheet.rows):  # one column of `Lee, Ann`
-            sheet = replace(sheet, rows=[[",".join(row)] for row in sheet.rows])
+    one_header = sheet.separator == "," and len(sheet.rows[0]) == 1 and _HEADINGS.make_up(sheet.rows[0][0])
+    if one_header and all(len(row) <= 2 for row in sheet.rows):  # a column of `Lee, Ann`
+        sheet = replace(sheet, rows=[[",".join(row)] for row in sheet.rows])
     one_column = all(len(row) == 1 for row in sheet.rows)
     titled = [at for at, row in enumerate(sheet.rows[:5]) if one_column and _HEADINGS.make_up(row[0])]
     at = titled[0] if titled else find_header(sheet.rows)
@@ -95,7 +95,7 @@ def _table(sheet: Sheet, answered: list[Person], headers: set[str], warnings: li
     )
 
 
-def _read(table: Table, answered: list[Person], warnings: list[str]) -> list[Person]:
+def _read(table: Table, warnings: list[str]) -> list[Person]:
     identity = find_identity(table.columns)
     if not identity.label_columns and table.columns:
         identity = replace(identity, names=[table.columns[0]])

@@ -37,9 +37,10 @@ def settle_rounds(answers: Answers, context: Context) -> Rounds | None:
         return found
     if found is None:
         return numbered(given)
-    if isinstance(given, tuple) and None not in (positions := round_positions(found.names, given)):
+    if isinstance(given, tuple):
+        positions = [at for at in round_positions(found.names, given) if at is not None]
         if len(set(positions)) == len(given):
-            return _selected(found, [at for at in positions if at is not None], context)
+            return _selected(found, positions, context)
     if given == len(found.names):
         return found
     if isinstance(given, tuple) and len(given) == len(found.names) and not _overlap(found.names, given):

@@ -1,5 +1,6 @@
 """From the sheets of a file to answers: which sheet, which layout, and who is who."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -147,9 +148,20 @@ def _candidate(sheet: Sheet, context: Context) -> _Candidate:
         )
     context.named, context.ignored = named, ignored
     turned, layout = detect(table, context)
+    if not options.header_row and _is_headless(layout.columns if layout else table.columns):
+        raise table.error(
+            f"row {table.header_row} reads like an answer, so the header seems to be missing. "
+            "Add a first row such as Name, Choice 1, Choice 2."
+        )
     if layout is None:
         raise table.error(_unknown(table, context))
     return _Candidate(turned, layout, *(([], []) if turned.turned else (named, ignored)))
+
+
+def _is_headless(columns: Sequence[Column]) -> bool:
+    texts = [column for column in columns[:20] if column.filled and not column.holds_numbers]
+    cells = {fold(cell) for column in texts for cell in column.cells[:200] if cell}
+    return sum(fold(column.header) in cells for column in texts) > max(1, len(texts) / 2)
 
 
 def _unknown(table: Table, context: Context) -> str:

@@ -89,6 +89,10 @@ BOOKKEEPING = Words(
     "location_longitude distribution_channel user_language language external_reference collector_id "
     "external_data_reference q_recaptcha_score total total_points sum average mean count quiz_feedback summe"
 )
+MEASURE = Words(
+    "price unit_price cost* amount quantity qty debit credit balance tax vat salary revenue sales profit stock "
+    "population temperature humidity latitude longitude height preis menge betrag prix quantité montant"
+)
 COMMENT = Words(
     "comment* remark* note notes feedback anything why reason* explain allerg* dietary medical questions "
     "bemerkung* kommentar* anmerkung* warum remarque* pourquoi comentario* observa* opmerking*"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rotasquare.model.arrays import Floats, same_every_round
+from rotasquare.model.arrays import Floats, Ints, same_every_round
 from rotasquare.model.errors import InputError
 from rotasquare.model.problem import Problem
 from rotasquare.model.rules import COLUMNS, RULE_TYPES, Rule, filled_columns
@@ -91,13 +91,7 @@ def problem_workbook(problem: Problem) -> bytes:
     preferences = f"One person a row, or one for each round. Each item's cell is {meaning if points else 'a score: more is better'}."
     _instructions(book, [["Preferences", preferences], _ITEMS_HELP, _PLAN_HELP, *_RULES_HELP])
     by_round = not all(same_every_round(a) for a in (problem.values, problem.ranks) if a is not None)
-    ranks = (
-        None
-        if problem.ranks is None
-        else problem.ranks.astype(float)
-        if by_round
-        else problem.ranks[:, :, :1] * 1.0
-    )
+    ranks = problem.ranks
     if points and ranks is not None:
         _matrix(book, "Preferences", problem, ranks, by_round=by_round, zero=None)
     else:
@@ -147,7 +141,9 @@ def _exact(value: float) -> Cell:
     return value if float(f"{value:.15g}") == value else repr(value)
 
 
-def _matrix(book: Book, name: str, problem: Problem, array: Floats, *, by_round: bool, zero: Cell) -> None:
+def _matrix(
+    book: Book, name: str, problem: Problem, array: Floats | Ints, *, by_round: bool, zero: Cell
+) -> None:
     labels: Rows = [[agent] for agent in problem.agents]
     if by_round:
         labels = [[agent, when] for agent in problem.agents for when in problem.rounds]

@@ -76,20 +76,40 @@ def _send_sheets(data: bytes, most: int) -> None:
     return _send("done")
 
 
+def _cause(data: bytes) -> str:
+    """Given bytes, the parser tries every format and keeps no reason. Given a file's ending, it tells."""
+    import tempfile
+    from pathlib import Path
+
+    from python_calamine import CalamineError, CalamineWorkbook, PasswordError
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "copy.ods" if data.startswith(b"PK") else "copy.xls")
+        path.write_bytes(data)
+        try:
+            CalamineWorkbook.from_path(path).close()
+        except PasswordError:
+            return "encrypted"
+        except CalamineError as error:
+            if "limit" in str(error).lower():
+                return "too wide"
+    return "damaged"
+
+
 def main(folder: str, memory: str, most: str) -> None:
     sys.path.append(folder)
     from python_calamine import CalamineError, PasswordError
 
     _cap_memory(int(memory))
+    data = sys.stdin.buffer.read()
     try:
-        _send_sheets(sys.stdin.buffer.read(), int(most))
+        _send_sheets(data, int(most))
     except PasswordError:
         _send("encrypted")
     except MemoryError:
         _send("too wide")
-    except CalamineError as error:
-        if "limit" in str(error).lower():
-            _send("too wide")
+    except CalamineError:
+        _send(_cause(data))
 
 
 if __name__ == "__main__":

@@ -40,7 +40,7 @@ _OTHER_SCRIPTS = [
     "cp932",
     "gb18030",
     "big5",
-    "cp949",
+    "euc_kr",
 ]
 _FOREIGN_CELL = re.compile(rb"[^,;\t\r\n\x80-\xff]{0,40}[\x80-\xff][^,;\t\r\n]{0,80}")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")

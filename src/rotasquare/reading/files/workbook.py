@@ -57,7 +57,7 @@ def _unpacked_size(file: str, data: bytes) -> int:
     size = sum(part.file_size for part in parts)
     if size > MAX_UNPACKED_BYTES:
         raise InputError(f"{file}: the workbook is too large: it unpacks to more than 500 MB, the limit.")
-    if any(part.flag_bits & 1 for part in parts):
+    if any(part.flag_bits & 1 or part.filename == "encrypted-package" for part in parts):
         raise _encrypted(file)
     if _PARTS.isdisjoint(part.filename.lower().replace("\\", "/") for part in parts):
         raise InputError(

@@ -1,15 +1,15 @@
 """A column for each choice, holding an item or its code: one list, or a list for each round or category."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
 
 from rotasquare.model.arrays import Ints
 from rotasquare.model.names import fold
 from rotasquare.model.words import listed
-from rotasquare.reading import vocabulary
 from rotasquare.reading.cells import is_blank, is_round_name, number, ordinal, whole
 from rotasquare.reading.columns import Column
 from rotasquare.reading.context import Context
@@ -20,11 +20,16 @@ from rotasquare.reading.layouts.lists import Lists, WishList, arrange
 from rotasquare.reading.layouts.round_names import are_rounds
 from rotasquare.reading.layouts.wishes import Entries, Evidence, Layout, Wishes
 from rotasquare.reading.table import Table
+from rotasquare.reading.vocabulary import BYSTANDER, CHOICE, COMMENT, ITEM, NAME, ROUND, SESSION, Words
 
-_NOT_ITEMS = (
-    vocabulary.BYSTANDER | vocabulary.NAME | vocabulary.EMAIL | vocabulary.Words("address phone line")
+_NEVER_ITEMS = Words(
+    "friend* buddy partner roommate* classmate* freund* ami amie amigo* why reason* explain comment* warum "
+    "begründ* pourquoi"
 )
-_OF_PEOPLE = vocabulary.Words("friend* buddy partner* roommate* classmate* freund* ami amie amigo*")
+_SELDOM_ITEMS = BYSTANDER | COMMENT | NAME | Words("address phone line")
+_SAYS_ITEM = CHOICE | ITEM | SESSION
+_SPARE = Words("back_up alternat* reserve spare last_choice final_choice ersatz* réserve")
+_YES_OR_NO = re.compile(r"yes|no|y|n|maybe|true|false|ja|nein|oui|non|s[ií]", re.IGNORECASE)
 _SAMPLE_ROWS = 200
 
 
@@ -42,11 +47,13 @@ class _Run:
 
 
 def find(table: Table, columns: Sequence[Column], context: Context) -> Layout | None:
-    candidates = [column for column in columns if not _holds_no_items(column, context)]
+    candidates = [column for column in columns if not _holds_no_items(column, columns, context)]
     runs = [run for found in numbered_runs(candidates) for run in _judged(found, context)]
     runs = _best(runs) or _unnumbered(candidates, context)
     if not runs:
         return None
+    if len(runs) == 1:
+        runs = [_with_spare(runs[0], candidates)]
     lists = arrange([WishList(run.heading, run.columns, run.items) for run in runs], context)
     return Layout(
         f"choices-by-{lists.by}" if lists.by else "choices",
@@ -56,15 +63,17 @@ def find(table: Table, columns: Sequence[Column], context: Context) -> Layout | 
     )
 
 
-def _holds_no_items(column: Column, context: Context) -> bool:
-    if _listed_share([column], context) > 0.5:
+def _holds_no_items(column: Column, columns: Sequence[Column], context: Context) -> bool:
+    if _listed_share([column], context) > 0.5 and not column.is_aside:
         return False
-    if column.is_bookkeeping or column.holds_addresses or _OF_PEOPLE.within(column.header):
+    header = column.header
+    if column.is_bookkeeping or column.holds_addresses or _NEVER_ITEMS.within(header):
         return True
-    called_a_choice = vocabulary.CHOICE.within(column.header)
-    if vocabulary.COMMENT.within(column.header) and len(column.answers) > 0.6 * column.filled:
+    if column.share(_YES_OR_NO.fullmatch) > 0.8:
         return True
-    return _NOT_ITEMS.within(column.header) and not called_a_choice
+    if fold(header) == "first":  # beside Last, it is a name
+        return not any(fold(other.header) == "second" for other in columns)
+    return _SELDOM_ITEMS.within(header) and not _SAYS_ITEM.within(header)
 
 
 def _listed_share(columns: Sequence[Column], context: Context) -> float:
@@ -90,7 +99,7 @@ def _judged(found: list[Numbered], context: Context) -> list[_Run]:
     evidence = _evidence(found, columns, context) or (Evidence.POSSIBLE if forced else None)
     if evidence is None:
         return []
-    named_as_rounds = vocabulary.ROUND.within(first.stem) or vocabulary.CHOICE.within(first.stem)
+    named_as_rounds = ROUND.within(first.stem) or CHOICE.within(first.stem)
     if first.timed and named_as_rounds and context.options.layout != "choices":
         doubt = (
             "each column was read as the one wish for its round. If they are ranked, give --layout choices."
@@ -107,8 +116,10 @@ def _evidence(found: list[Numbered], columns: list[Column], context: Context) ->
         are_codes = all(column.share(lambda text: whole(text) is not None) > 0.5 for column in filled)
         counted_off = found[0].clarity > 0 and ranking_share(filled) < MOSTLY
         called_so = worded or counted_off or (on_the_list and not _named_in_brackets(found, context))
-        return Evidence.WORDS if are_codes and called_so else None
-    if not on_the_list and not worded and all(column.share(ordinal) > 0.5 for column in filled):
+        alone = len(found) == 1 and (not on_the_list or _named_in_brackets(found, context))
+        return Evidence.WORDS if are_codes and called_so and not alone else None
+    in_order = worded and len(found) > 1  # then a cell such as Option 2 is an item
+    if not on_the_list and not in_order and all(column.share(ordinal) > 0.5 for column in filled):
         return None
     if on_the_list or worded:
         return Evidence.WORDS if on_the_list or _repeat(filled) else Evidence.SHAPE
@@ -174,6 +185,15 @@ def _best(runs: list[_Run]) -> list[_Run]:
     return [run for run in runs if run in sure or len(run.items & items) >= len(run.items) / 2]
 
 
+def _with_spare(run: _Run, columns: Sequence[Column]) -> _Run:
+    """`Backup` right after the last numbered choice is one more."""
+    for column in columns:
+        follows = column.index == run.columns[-1].index + 1 and _SPARE.within(column.header)
+        if follows and len(run.items & set(map(fold, column.answers))) >= len(column.answers) / 2:
+            return replace(run, columns=[*run.columns, column], ranks=[*run.ranks, run.ranks[-1] + 1])
+    return run
+
+
 def _unnumbered(columns: Sequence[Column], context: Context) -> list[_Run]:
     """Neighbouring columns of items under headers with no number that is known here."""
     texts = [c for c in columns if c.filled and not c.holds_numbers and not c.is_aside]
@@ -184,7 +204,7 @@ def _unnumbered(columns: Sequence[Column], context: Context) -> list[_Run]:
     if not block and (context.options.layout or "").startswith("choices"):
         block = texts[1:]
     if not block:
-        block = [c for c in texts if _listed_share([c], context) > 0.5 or vocabulary.CHOICE.within(c.header)]
+        block = [c for c in texts if _listed_share([c], context) > 0.5 or CHOICE.within(c.header)]
         block = block if len(block) == 1 and not any(";" in text for text in block[0].answers) else []
     if not block or block[0].share(is_round_name) > 0.5 > _listed_share(block, context):
         return []

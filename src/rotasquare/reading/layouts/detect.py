@@ -27,8 +27,8 @@ def detect(table: Table, context: Context) -> tuple[Table, Layout | None]:
         within = partial(_one_row, table, context)
         found[:0] = (
             ranked_cells.find(rows, context),
-            stacked.find(rows, context, within),
             long.find(rows, context),
+            stacked.find(rows, context, within),
         )
     return table, _best(found, context)
 

@@ -75,7 +75,7 @@ def _read(grids: list[Grid], lists: Lists, context: Context, table: Table, peopl
         Entries.joined(
             [
                 Entries.of(column, names.of_header(label, column), lists.round_of(at), next(values))
-                for column, label in zip(grid.columns, grid.labels, strict=True)
+                for column, label in zip(table.own(grid.columns), grid.labels, strict=True)
             ]
         )
         for at, grid in enumerate(grids)

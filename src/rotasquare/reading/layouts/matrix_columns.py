@@ -17,7 +17,7 @@ from rotasquare.reading.table import Table
 _BRACKETED = re.compile(r"(.*?)\s*\[(.+)\]")
 _DASHED = re.compile(r"(.+?)(?:\s+[-–]\s+|\s*>>\s*|(?<=[?:.])\s+|\?\.)(.+)")
 _ASKING = vocabulary.RANK | vocabulary.SCORE | vocabulary.CHOICE
-_SEATS = vocabulary.CAPACITY | vocabulary.MINIMUM
+_NO_WISHES = vocabulary.CAPACITY | vocabulary.MINIMUM | vocabulary.MEASURE
 _EDGE_COLUMNS = 3  # the most columns at either end that may turn out to be no items
 
 
@@ -109,7 +109,7 @@ def _plain(table: Table, columns: Sequence[Column], context: Context) -> list[Co
     numeric = [c for c in columns if listed(c) or (_has_amounts(c) and not c.holds_times)]
     if numeric and not context.options.name_columns and _numbers_the_people(table, numeric):
         numeric = numeric[1:]
-    likely = [c for c in numeric if listed(c) or not (c.is_aside or _SEATS.make_up(c.header))]
+    likely = [c for c in numeric if listed(c) or not (c.is_aside or _NO_WISHES.make_up(c.header))]
     asked = _asked_alike(likely)
     core = asked or _ranked_together(likely, numeric)
     if not core:

@@ -15,6 +15,7 @@ from rotasquare.reading.dates import timelines
 from rotasquare.reading.table import Table
 
 _NUMBERED = re.compile(r"(\D*?)\s*(\d{1,9})")
+_LABEL = re.compile(r"\d{1,2}|\w|[IVX]+")
 _EDGES = " \t-–—:;,._?*#()[]"
 
 
@@ -60,7 +61,7 @@ def distinguishing(texts: Sequence[str]) -> list[str]:
     while all(len(part) > 1 for part in parts) and len({fold(part[-1]) for part in parts}) == 1:
         parts = [part[:-1] for part in parts]
     while all(len(part) > 1 for part in parts) and len({fold(part[0]) for part in parts}) == 1:
-        if all(len(part[1].strip(_EDGES)) < 3 for part in parts):
+        if all(_LABEL.fullmatch(part[1].strip(_EDGES)) for part in parts):
             break  # a bare number or letter would say too little
         parts = [part[1:] for part in parts]
     names = [_balanced(" ".join(part).strip(_EDGES)) for part in parts]
