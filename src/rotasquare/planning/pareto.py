@@ -60,7 +60,8 @@ def _verdict(problem: Problem, allocation: Allocation, complete: bool, budget: B
     strategy.maximise(task, best, budget, "auto")
 
     assert best.grid is not None
-    if best.score > total and _dominates(problem, witness := instance.allocation(best.grid), allocation):
+    witness = instance.allocation(best.grid)
+    if best.score > total and (instance.scale.exact or _dominates(problem, witness, allocation)):
         return ParetoVerdict(False, witness)
     return ParetoVerdict(True if best.bound <= total + best.slack and instance.scale.fine else None)
 

@@ -78,7 +78,7 @@ def previous_plan(problem: Problem, previous: object, frozen_rounds: object = ()
     lost = [stray for stray in strays if stray[0] in present]
     warnings = [
         *(previous.warnings if isinstance(previous, StoredAllocation) else ()),
-        *_gone(problem, strays),
+        *_gone(problem, triples, strays),
     ]
     if clashes:
         cases = listed([f"{who} in {when} (not {item})" for who, item, when in clashes])
@@ -172,7 +172,7 @@ def _check_history(problem: Problem, grid: Ints, frozen: Mask) -> None:
         )
 
 
-def _gone(problem: Problem, strays: list[Named]) -> list[str]:
+def _gone(problem: Problem, triples: Ints, strays: list[Named]) -> list[str]:
     warnings = []
     for axis, (noun, known) in enumerate(
         (("", problem.agents), ("item", problem.items), ("round", problem.rounds))
@@ -181,7 +181,8 @@ def _gone(problem: Problem, strays: list[Named]) -> list[str]:
         gone = list(dict.fromkeys(stray[axis] for stray in strays if stray[axis] not in present))
         if gone:
             subject = counted(len(gone), noun) if noun else people(len(gone))
-            hint = did_you_mean(gone[0], known) if len(gone) == 1 else ""
+            used = {known[at] for at in np.unique(triples[:, axis])} | {stray[axis] for stray in strays}
+            hint = did_you_mean(gone[0], sorted(present - used)) if len(gone) == 1 else ""
             verb = "is" if len(gone) == 1 else "are"
             warnings.append(f"{subject} in the previous schedule {verb} gone: {listed(gone, most=20)}.{hint}")
     return warnings

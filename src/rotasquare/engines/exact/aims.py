@@ -16,13 +16,20 @@ def add_aim(encoding: Encoding, aim: Aim) -> None:
 
 
 def add_hold(encoding: Encoding, hold: Hold) -> None:
-    everyone = np.arange(encoding.instance.shape[0])
-    if hold.aim == Lowest(1):
-        encoding.demand(encoding.utilities[:, None], low=hold.least, blame=everyone, in_weights=True)
-    elif isinstance(hold.aim, Capped) and hold.least == np.broadcast_to(hold.aim.cap, everyone.shape).sum():
-        encoding.demand(encoding.utilities[:, None], low=hold.aim.cap, blame=everyone, in_weights=True)
+    agents = encoding.instance.shape[0]
+    if (floors := floors_of(hold, agents)) is not None:
+        encoding.demand(encoding.utilities[:, None], low=floors, blame=np.arange(agents), in_weights=True)
     else:
         encoding.demand(_score(encoding, hold.aim), low=hold.least, in_weights=hold.aim != Kept())
+
+
+def floors_of(hold: Hold, agents: int) -> Ints | None:
+    """Each agent's least utility, if that is all that the hold asks."""
+    if hold.aim == Lowest(1):
+        return np.full(agents, hold.least)
+    if isinstance(hold.aim, Capped) and (caps := np.full(agents, hold.aim.cap)).sum() == hold.least:
+        return caps
+    return None
 
 
 def _score(encoding: Encoding, aim: Aim) -> Sum:

@@ -10,6 +10,7 @@ from rotasquare.engines.exact.model import Model, Term, read
 from rotasquare.engines.exact.program import UNLIMITED, Numbers
 from rotasquare.engines.flow import deal
 from rotasquare.engines.instance import Instance, chosen, earned, grid_of
+from rotasquare.engines.start import empty
 from rotasquare.model.allocation import IDLE
 from rotasquare.model.arrays import Ints, Mask, stored
 
@@ -37,7 +38,7 @@ class Encoding:
         focus: Mask | None = None,
         rejected: Sequence[Ints] = (),
     ) -> None:
-        agents, items, rounds = instance.shape
+        agents, items, _ = instance.shape
         self.instance = instance
         self.model = model
         self.pooled = pooled
@@ -46,8 +47,8 @@ class Encoding:
         self.lazy = False  # whether rows were left out for size
         self.demands = [np.zeros((3, 0), np.int64)]  # row, agent to blame, whether it counts in weights
 
-        self.grid = np.full((agents, rounds), IDLE) if start is None else start
-        self.future = np.ones(rounds, np.bool_) if instance.past is None else ~instance.past.frozen
+        self.grid = empty(instance) if start is None else start
+        self.future, self.history = future_of(instance), history_of(instance)
         self.weights = instance.weights[:, :, :1] if pooled else instance.weights
         self.allowed = self.pool(instance.lines.allowed)
         self.taken = self.pool(chosen(self.grid, items))
@@ -66,12 +67,6 @@ class Encoding:
         """Rows that `start` may break. All other rows hold for any schedule that keeps to the lines."""
         rows = self.model.add(*terms, low=low, high=high)
         self.demands.append(np.reshape(np.broadcast_arrays(rows, blame, in_weights), (3, -1)))
-
-    @cached_property
-    def history(self) -> Ints:
-        """The grid of the frozen rounds, and IDLE in the others."""
-        past = self.instance.past
-        return np.full_like(self.grid, IDLE) if past is None else np.where(past.frozen, past.grid, IDLE)
 
     @cached_property
     def movable(self) -> Mask:
@@ -145,6 +140,17 @@ class Encoding:
             model.add(in_round, low=lines.round_due, high=1)
             model.add(in_cell, low=lines.low, high=lines.high)
         model.add(self.placed, low=lines.item_due, high=1)
+
+
+def future_of(instance: Instance) -> Mask:
+    """[round]: whether it is yet to come."""
+    return np.ones(instance.shape[2], np.bool_) if instance.past is None else ~instance.past.frozen
+
+
+def history_of(instance: Instance) -> Ints:
+    """The grid of the frozen rounds, with IDLE in the others."""
+    past = instance.past
+    return empty(instance) if past is None else np.where(past.frozen, past.grid, IDLE)
 
 
 def by_agent(triples: Numbers) -> Numbers:

@@ -13,10 +13,10 @@ from rotasquare.engines.exact.fairness import add_notion, needs_rounds
 from rotasquare.engines.exact.meetings import add_meets
 from rotasquare.engines.exact.model import Model
 from rotasquare.engines.exact.program import Program
-from rotasquare.engines.exact.running import add_running
+from rotasquare.engines.exact.running import add_running, cells_may_close
 from rotasquare.engines.task import Kept, Task
 from rotasquare.model.arrays import Ints, Mask, same_every_round
-from rotasquare.model.rules import Quota, Runs
+from rotasquare.model.rules import Quota
 
 _ENCODERS: dict[str, Callable[[Encoding, rules.Rules], None]] = {
     "quota": rules.add_quotas,
@@ -38,7 +38,7 @@ class Formulation:
 
     @property
     def demands(self) -> Ints:
-        """Three arrays: the rows that a start may break, whom to blame, and whether each counts in weights."""
+        """The rows that a start may break, whom to blame for each, and whether it counts in weights."""
         return np.hstack(self.encoding.demands)
 
 
@@ -58,8 +58,7 @@ def formulate(
     for kind, encode in _ENCODERS.items():
         if ties := [tie for tie in instance.ties if tie.rule.kind == kind]:
             encode(encoding, ties)
-    runs = [tie for tie in instance.ties if isinstance(tie.rule, Runs)]
-    running = add_running(encoding, runs) if runs or instance.thresholds.any() else None
+    running = add_running(encoding) if cells_may_close(instance) else None
     for notion in instance.require:
         add_notion(encoding, notion)
     for hold in task.holds:

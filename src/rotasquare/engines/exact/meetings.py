@@ -24,7 +24,7 @@ def add_meets(encoding: Encoding, rules: Sequence[IndexedRule]) -> None:
 
 def _add_meet(encoding: Encoding, group: Ints, most: int) -> None:
     def too_often(grid: Ints, some: Ints, others: Ints) -> Mask:
-        return _meetings(grid, some[:, None], others) > most
+        return meetings(grid, some[:, None], others) > most
 
     movable, focus = encoding.movable, encoding.focus
     sizes = encoding.allowed.sum(axis=(1, 2)) * np.where(movable, 2, 1)
@@ -32,7 +32,7 @@ def _add_meet(encoding: Encoding, group: Ints, most: int) -> None:
     once = (ones < others) | ~focus[others]
     ones, others = ones[once], others[once]
     ones, others = np.where(movable[ones], ones, others), np.where(movable[ones], others, ones)
-    limits = np.maximum(most, _meetings(encoding.history, ones, others))
+    limits = np.maximum(most, meetings(encoding.history, ones, others))
     both = movable[others]
     _limit_visits(encoding, ones[~both], others[~both], limits[~both])
     _limit_meetings(encoding, ones[both], others[both], limits[both])
@@ -58,7 +58,7 @@ def _limit_meetings(encoding: Encoding, ones: Ints, others: Ints, limits: Ints) 
     encoding.demand(met, high=limits, blame=ones)
 
 
-def _meetings(grid: Ints, ones: Ints, others: Ints) -> Ints:
+def meetings(grid: Ints, ones: Ints, others: Ints) -> Ints:
     counts = np.zeros(np.broadcast_shapes(ones.shape, others.shape), np.int64)
     for items in grid.T:
         counts += (items[ones] == items[others]) & (items[ones] != IDLE)

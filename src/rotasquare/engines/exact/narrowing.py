@@ -9,9 +9,10 @@ from rotasquare.engines.exact.formulation import formulate, pooling_loses_nothin
 from rotasquare.engines.exact.model import Abandoned, read
 from rotasquare.engines.exact.runners import run_linear, suits_highs
 from rotasquare.engines.incumbent import Incumbent
+from rotasquare.engines.instance import chosen
 from rotasquare.engines.lines import Lines
 from rotasquare.engines.task import Kept, Task
-from rotasquare.model.arrays import Floats, Mask
+from rotasquare.model.arrays import Floats, Ints, Mask
 
 
 def restricted(lines: Lines, offered: Mask, fixed: Mask) -> Lines:
@@ -24,6 +25,12 @@ def restricted(lines: Lines, offered: Mask, fixed: Mask) -> Lines:
         round_due=lines.round_due | in_round,
         item_due=lines.item_due | with_item,
     )
+
+
+def with_items_of(grid: Ints, lines: Lines) -> Lines:
+    """The schedules that give everyone the same items as `grid` does, in any order."""
+    pairs = chosen(grid, len(lines.low)).any(axis=2)
+    return replace(lines, allowed=lines.allowed & pairs[:, :, None], item_due=pairs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +64,7 @@ class Prices:
 
 
 def find_prices(task: Task, best: Incumbent, budget: Budget) -> Prices | None:
-    """Solves the task's linear relaxation, and reports its bound. None if it has no solution, or found none."""
+    """Solves the task's linear relaxation, and reports its bound. None if no solution was found."""
     try:
         formulation = formulate(task, budget, best.grid, pooled=pooling_loses_nothing(task))
     except Abandoned:

@@ -68,7 +68,7 @@ class Search:
         return guide.score(grid) > guide.score(start)
 
     def _guide(self, grid: Ints) -> Task:
-        """A lowest utility moves only when all who share it do, so steps aim to lift each of them a little."""
+        """A lowest utility moves only when all who share it do, so steps lift each of them a little."""
         task, best = self._task, self._best
         if not isinstance(task.aim, Lowest):
             return task

@@ -6,16 +6,17 @@ import numpy as np
 
 from rotasquare.engines.budget import Budget
 from rotasquare.engines.exact.formulation import formulate
-from rotasquare.engines.exact.model import Abandoned, read
+from rotasquare.engines.exact.model import Abandoned, Model, read
 from rotasquare.engines.exact.program import Answer
 from rotasquare.engines.exact.runners import run, suits_highs
-from rotasquare.engines.flow import deal
+from rotasquare.engines.exact.running import running_cells
+from rotasquare.engines.flow import best_pairs, deal
 from rotasquare.engines.incumbent import Incumbent
-from rotasquare.engines.instance import Instance
+from rotasquare.engines.instance import Instance, chosen
 from rotasquare.engines.lines import Lines
 from rotasquare.engines.start import round_by_round
 from rotasquare.engines.task import Task
-from rotasquare.model.arrays import Ints, Mask
+from rotasquare.model.arrays import Ints, Mask, same_every_round
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ def best_outline(task: Task, best: Incumbent, budget: Budget) -> Outline | None:
     That is a relaxation, so its bounds go to `best`.
     """
     try:
-        formulation = formulate(task, budget, None, pooled=True)
+        formulation = formulate(task, budget, best.grid, pooled=True)
     except Abandoned:
         return None
     solver = "highs" if suits_highs(formulation.program, best.slack) else "cp-sat"
@@ -60,6 +61,32 @@ def best_outline(task: Task, best: Incumbent, budget: Budget) -> Outline | None:
         return Outline(pairs, task.instance.lines, None)
     lines = running_only(task.instance, read(formulation.running, answer.values) > 0)
     return Outline(pairs, lines, read(formulation.encoding.loads, answer.values))
+
+
+def nearest_cells(task: Task, grid: Ints, budget: Budget) -> tuple[Lines, Ints] | None:
+    """Cells to run, and loads for them, that are as near to those of `grid` as counting allows."""
+    instance, lines, model = task.instance, task.instance.lines, Model()
+    wanted = chosen(grid, instance.shape[1]).sum(axis=0)
+    running = running_cells(instance, model, wanted)
+    loads = model.variables(np.ones(wanted.shape, np.bool_), low=lines.low, high=lines.high)
+    model.add(loads[:, :, None], (running[:, :, None], -lines.high[:, :, None]), high=0)
+    model.add(loads[:, :, None], (running[:, :, None], -instance.thresholds[:, :, None]), low=0)
+    model.add(loads.T, low=lines.round_due.sum(axis=0), high=lines.allowed.any(axis=1).sum(axis=0))
+    model.add(loads, low=lines.item_due.sum(axis=0), high=lines.allowed.any(axis=2).sum(axis=0))
+
+    groups = (len(loads), -1) if same_every_round(task.gains) else (-1, 1)  # an item's rounds, or each cell
+    targets = wanted.reshape(groups).sum(axis=1)
+    short, over = (model.variables(len(targets), high=int(lines.high.sum())) for _ in range(2))
+    model.add(loads.reshape(groups), short[:, None], (over[:, None], -1), low=targets, high=targets)
+    model.maximise(np.append(short, over), -1)
+    values = run(model, budget, "highs", seed=task.seed, gap=int(targets.sum()) // 500).values
+    return None if values is None else (running_only(instance, values[running] > 0), values[loads])
+
+
+def outline_for_loads(task: Task, lines: Lines, loads: Ints) -> Outline | None:
+    """The best pairs that fill the cells exactly, whatever the other rules say."""
+    pairs = best_pairs(task.instance.weights[:, :, 0], replace(lines, low=loads, high=loads))
+    return None if pairs is None else Outline(pairs, lines, loads)
 
 
 def running_only(instance: Instance, running: Mask) -> Lines:

@@ -86,7 +86,7 @@ class Program:
         return program, free, binding
 
     def softened(self, rows: Ints, room: Ints, fines: Ints) -> "Program":
-        """Each of these rows, given in rising order, may be missed by up to `room`, at a fine for each unit."""
+        """These rows, given in rising order, may be missed by up to `room`, at a fine for each unit."""
         assert self.start is not None
         activity = self.activity(self.start)[rows]
         sides = np.column_stack([self.row_low[rows], self.row_high[rows]])

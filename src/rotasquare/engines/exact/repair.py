@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from rotasquare.engines.budget import Budget
+from rotasquare.engines.exact.drafts import as_sum
 from rotasquare.engines.exact.encoding import NOBODY
 from rotasquare.engines.exact.formulation import Formulation, formulate
 from rotasquare.engines.exact.model import Abandoned
@@ -16,7 +17,7 @@ from rotasquare.engines.exact.regions import Regions, merged
 from rotasquare.engines.exact.steps import take_steps
 from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.instance import chosen
-from rotasquare.engines.task import Kept, Task, Total
+from rotasquare.engines.task import Task
 from rotasquare.model.arrays import Ints, Mask, stored
 
 _PATIENCE = 4  # steps without progress, after which a step may break other rows and ignores the aim
@@ -33,7 +34,7 @@ class Repair:
     """Each step pays a fine for the rows that it leaves broken, and otherwise keeps what value it can."""
 
     def __init__(self, task: Task, best: Incumbent, grid: Ints) -> None:
-        self._task = replace(task, aim=task.aim if task.aim == Kept() else Total())
+        self._task = as_sum(task)
         self._best = best
         self.grid = grid
         self._regions = Regions(task.instance, np.random.default_rng([task.seed, 1]))
@@ -55,6 +56,13 @@ class Repair:
         if not faults.fine:
             self.finished = True
             self._best.offer(faults.grid, METHOD)
+
+    def culprits(self, budget: Budget) -> int:
+        """About how many agents have a part in what is broken."""
+        try:
+            return int(np.count_nonzero(self._faults(self.grid, budget).culprits))
+        except Abandoned:
+            return len(self.grid)
 
     def _advance(self, start: _Faults, budget: Budget) -> _Faults:
         regions = [self._regions.draw(start.grid, start.culprits) for _ in range(budget.threads)]

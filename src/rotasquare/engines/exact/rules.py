@@ -47,7 +47,7 @@ def add_befores(encoding: Encoding, rules: Rules) -> None:
 def add_togethers(encoding: Encoding, rules: Rules) -> None:
     open_cells = encoding.instance.open
     present = np.broadcast_to(stored(open_cells).any(axis=1), encoding.grid.shape)
-    links = np.hstack([_links(rule, present & encoding.future) for rule in rules])
+    links = np.hstack([together_links(rule, present & encoding.future) for rule in rules])
     if encoding.pooled:  # only those who are together whenever either is there must have the same items
         pairs, rounds = np.unique(np.unique(links, axis=1)[:2], axis=1, return_counts=True)
         pairs = pairs[:, (present.sum(axis=1)[pairs] == rounds).all(axis=0)]
@@ -57,7 +57,7 @@ def add_togethers(encoding: Encoding, rules: Rules) -> None:
     encoding.demand(own, (theirs, -1), low=0, high=0, blame=agents[:, None])
 
 
-def _links(rule: IndexedRule, present: Mask) -> Ints:
+def together_links(rule: IndexedRule, present: Mask) -> Ints:
     """(agent, leader, round). When both sides have someone there, all follow the first of them."""
     members = np.union1d(rule.agents, rule.others)
     bound = present[members] & present[rule.agents].any(axis=0) & present[rule.others].any(axis=0)

@@ -1,51 +1,57 @@
 """Which cells run: the `optional` and `runs` rules."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from rotasquare.engines.exact.encoding import Encoding
-from rotasquare.engines.instance import chosen
+from rotasquare.engines.exact.encoding import Encoding, history_of
+from rotasquare.engines.exact.model import Model
+from rotasquare.engines.instance import Instance, chosen
 from rotasquare.model.arrays import Ints, Mask
-from rotasquare.model.indexed import IndexedRule
-from rotasquare.model.rules import filled_columns
+from rotasquare.model.rules import Runs, filled_columns
 
 
-def add_running(encoding: Encoding, rules: Sequence[IndexedRule]) -> Ints:
+def cells_may_close(instance: Instance) -> bool:
+    return bool(instance.thresholds.any()) or any(isinstance(tie.rule, Runs) for tie in instance.ties)
+
+
+def add_running(encoding: Encoding) -> Ints:
     """Returns a variable for each [item, round]. Only a cell that runs holds anyone, and then enough."""
-    lines, thresholds, model = encoding.instance.lines, encoding.instance.thresholds, encoding.model
-    ran = chosen(encoding.history, len(thresholds)).any(axis=0)
-    per_item, per_round = _limits(rules, ran, encoding.future)
-    start = _fullest(encoding, ran, per_item, per_round)
-    possible = ran | (lines.high >= np.maximum(thresholds, 1))
-    running = model.variables(np.ones_like(ran), low=ran, high=possible, start=start & possible)
-    model.add(running, high=per_item)
-    model.add(running.T, high=per_round)
+    instance = encoding.instance
+    running = running_cells(instance, encoding.model, encoding.start_loads)
     loads, runs = encoding.loads[:, :, None], running[:, :, None]
-    occupants = chosen(encoding.grid, len(thresholds)).argmax(axis=0)
-    encoding.demand(loads, (runs, -lines.high[:, :, None]), high=0, blame=occupants)
-    encoding.demand(loads, (runs, -thresholds[:, :, None]), low=0, blame=occupants)
+    occupants = chosen(encoding.grid, instance.shape[1]).argmax(axis=0)
+    encoding.demand(loads, (runs, -instance.lines.high[:, :, None]), high=0, blame=occupants)
+    encoding.demand(loads, (runs, -instance.thresholds[:, :, None]), low=0, blame=occupants)
     return running
 
 
-def _limits(rules: Sequence[IndexedRule], ran: Mask, future: Mask) -> tuple[Ints, Ints]:
+def running_cells(instance: Instance, model: Model, start_loads: Ints) -> Ints:
+    """The variables, and the limits on how many of them run."""
+    ran = chosen(history_of(instance), instance.shape[1]).any(axis=0)
+    per_item, per_round = _limits(instance, ran)
+    possible = ran | (instance.lines.high >= np.maximum(instance.thresholds, 1))
+    start = possible & _fullest(instance, start_loads, ran, per_item, per_round)
+    running = model.variables(np.ones_like(ran), low=ran, high=possible, start=start)
+    model.add(running, high=per_item)
+    model.add(running.T, high=per_round)
+    return running
+
+
+def _limits(instance: Instance, ran: Mask) -> tuple[Ints, Ints]:
     """How many cells of each item, and of each round, may run."""
     items, rounds = ran.shape
     per_item, per_round = np.full(items, rounds), np.full(rounds, items)
-    for rule in rules:
-        assert rule.high is not None
-        limits, where = (
-            (per_item, rule.items) if "item" in filled_columns(rule.rule) else (per_round, rule.rounds)
-        )
-        limits[where] = np.minimum(limits[where], rule.high)
-    return np.maximum(per_item, ran.sum(axis=1)), np.where(future, per_round, items)
+    for tie in instance.ties:
+        if isinstance(tie.rule, Runs) and tie.high is not None:
+            of_item = "item" in filled_columns(tie.rule)
+            limits, where = (per_item, tie.items) if of_item else (per_round, tie.rounds)
+            limits[where] = np.minimum(limits[where], tie.high)
+    return np.maximum(per_item, ran.sum(axis=1)), np.maximum(per_round, ran.sum(axis=0))
 
 
-def _fullest(encoding: Encoding, ran: Mask, per_item: Ints, per_round: Ints) -> Mask:
+def _fullest(instance: Instance, loads: Ints, ran: Mask, per_item: Ints, per_round: Ints) -> Mask:
     """The cells to count as running in the start: all that are in use, if it is valid."""
-    loads = encoding.start_loads
-    running = (loads > 0) & (2 * loads >= encoding.instance.thresholds)
-    merit = np.where(ran | (encoding.instance.lines.low > 0), loads + loads.max(), loads)
+    running = (loads > 0) & (2 * loads >= instance.thresholds)
+    merit = np.where(ran | (instance.lines.low > 0), loads + loads.max(), loads)
     merit = np.where(ran, 2 * merit.max(), merit)
     for axis, limits in ((1, per_item[:, None]), (0, per_round)):
         places = np.argsort(np.argsort(-merit * running, axis=axis, kind="stable"), axis=axis)

@@ -55,8 +55,10 @@ def solve_formulation(
 
 
 def choose_solver(task: Task, program: Program, gap: int, wanted: Solver | None = None) -> Solver:
-    """HiGHS, unless rules leave its linear relaxation with little to say."""
-    if not suits_highs(program, gap):
-        return "cp-sat"
+    return (wanted or solvers_for(task)[0]) if suits_highs(program, gap) else "cp-sat"
+
+
+def solvers_for(task: Task) -> tuple[Solver, Solver]:
+    """The more promising first. That is HiGHS, unless rules leave its relaxation with little to say."""
     combinatorial = any(isinstance(tie.rule, Meet | Carryover) for tie in task.instance.ties)
-    return wanted or ("cp-sat" if combinatorial else "highs")
+    return ("cp-sat", "highs") if combinatorial else ("highs", "cp-sat")

@@ -19,6 +19,9 @@ _LAZY_ROUNDS = 5
 _HASTY = {
     "highs": {
         "mip_heuristic_run_feasibility_jump": False,
+        "mip_heuristic_run_rins": False,  # these three solve regions of their own, which goes uncounted
+        "mip_heuristic_run_rens": False,
+        "mip_heuristic_run_root_reduced_cost": False,
         "mip_detect_symmetry": False,
         "mip_allow_restart": False,
     },

@@ -1,0 +1,115 @@
+"""Anneals a schedule into a valid and good one, where rules touch too many agents for regions to mend."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from rotasquare.engines import native
+from rotasquare.engines.budget import Budget
+from rotasquare.engines.exact.clauses import clauses_of, mates_of, meetings_allowed
+from rotasquare.engines.exact.outlines import running_only
+from rotasquare.engines.exact.running import cells_may_close
+from rotasquare.engines.incumbent import Incumbent
+from rotasquare.engines.instance import chosen
+from rotasquare.engines.task import Kept, Task
+from rotasquare.model.allocation import IDLE
+from rotasquare.model.arrays import Ints, stored
+from rotasquare.model.rules import Apart, Before, Meet, Quota, Together
+
+_KERNELS = f"{__package__}._chains"
+_LARGEST = 5_000_000  # triples
+_MOST_AGENTS = 8_000  # their pairs fill a table
+_SPELL = 0.05  # the work between two looks at the clock
+# In standard deviations of the gains, at the start of the cooling and at its end.
+_TEMPERATURES, _FINES = (0.28, 0.055), (0.45, 3.0)
+_COOLING = 0.85  # of the work. The rest goes to whatever is still broken, at ever higher fines
+
+
+@dataclass(eq=False)
+class _Walker:
+    grid: Ints  # with idleness as the last item
+    rng: np.random.Generator
+    breaches: int = 0
+    record: Ints | None = None
+
+
+def suits_annealing(task: Task) -> bool:
+    """Whether it heeds any of the task's rules, and its tables fit in memory."""
+    instance = task.instance
+    heeded = any(isinstance(tie.rule, Quota | Before | Together | Apart | Meet) for tie in instance.ties)
+    return heeded and instance.weights.size <= _LARGEST and instance.shape[0] <= _MOST_AGENTS
+
+
+def anneal(task: Task, best: Incumbent, start: Ints, budget: Budget) -> Ints:
+    """Spends `budget.work`, and returns the schedule that it ends on. `start` must keep to the lines.
+
+    It heeds `quota`, `before`, `together`, `apart`, `meet`, and holds that put a floor under each utility.
+    The cells that run stay as they are.
+    """
+    items = task.instance.shape[1]
+    if not native.load(_KERNELS, budget):
+        return start
+    if cells_may_close(task.instance):
+        lines = running_only(task.instance, chosen(start, items).any(axis=0))
+        if not lines.hold(start):
+            return start
+        task = task.within(lines)
+    annealer, allowance = _Annealer(task), budget.work
+    seeds = np.random.default_rng([task.seed, 2]).spawn(budget.threads)
+    walkers = [_Walker(np.where(start == IDLE, items, start).copy(order="C"), rng) for rng in seeds]
+    spell = min(_SPELL, allowance / 50)
+    with ThreadPoolExecutor(len(walkers)) as pool:
+        while not budget.spent() and not best.settled:
+            progress = (1 - budget.work / allowance) / _COOLING
+            list(pool.map(annealer.walk, walkers, [progress] * len(walkers), [spell] * len(walkers)))
+            budget.charge(spell)
+            for walker in walkers:
+                if walker.record is not None:
+                    best.offer(np.where(walker.record == items, IDLE, walker.record), "annealing")
+    grid = min(walkers, key=lambda walker: walker.breaches).grid
+    return np.where(grid == items, IDLE, grid)
+
+
+class _Annealer:
+    def __init__(self, task: Task) -> None:
+        instance, lines = task.instance, task.instance.lines
+        agents, _, rounds = instance.shape
+        idle = ((0, 0), (0, 1), (0, 0))
+        self._gains = np.pad(task.gains.astype(np.float32, order="C"), idle)
+        self._unit = 1 if task.aim == Kept() else float(stored(task.gains).std()) or 1
+        appeal = task.gains.max(axis=2, where=lines.allowed, initial=task.gains.min() - 1)
+        self._favourites = np.argsort(-appeal, axis=1, kind="stable")[:, : 2 * rounds].copy()
+        self._meetings = meetings_allowed(instance)
+        self._limits = tuple(
+            map(
+                np.ascontiguousarray,
+                (
+                    np.concatenate([lines.allowed, ~lines.round_due[:, None]], axis=1),
+                    np.pad(lines.item_due, idle[:2]),
+                    np.pad(lines.low, idle[1:]),
+                    np.pad(lines.high, idle[1:], constant_values=agents),
+                ),
+            )
+        )
+        self._clauses, self._mates = clauses_of(task, self._unit), mates_of(instance)
+        cellmates = (
+            float(np.minimum(lines.high, agents / len(lines.high)).max()) if len(self._meetings) else 0
+        )
+        self._work_per_step = 1.5e-7 * (1 + cellmates / 20 + len(self._clauses[1]) / agents / 10)
+
+    def walk(self, walker: _Walker, progress: float, work: float) -> None:
+        from rotasquare.engines.exact import _chains
+
+        temperature, fine = (
+            first * (last / first) ** min(progress, 1) for first, last in (_TEMPERATURES, _FINES)
+        )
+        urgency = 1e3 ** max((progress - 1) / (1 / _COOLING - 1), 0)
+        record = np.empty_like(walker.grid)
+        walker.breaches, found = _chains.anneal(
+            *(walker.grid, record, self._gains, self._favourites, self._meetings),
+            *(self._limits, self._clauses, self._mates),
+            *(int(work / self._work_per_step) + 1, temperature * self._unit, fine * self._unit, urgency),
+            int(walker.rng.integers(2**31)),
+        )
+        walker.record = record if found else None

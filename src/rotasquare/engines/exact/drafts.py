@@ -1,0 +1,90 @@
+"""Schedules that keep to the lines and to some of the rules, for a repair to start from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from rotasquare.engines.budget import Budget
+from rotasquare.engines.exact.formulation import counts_moves
+from rotasquare.engines.exact.outlines import best_outline, nearest_cells, outline_for_loads
+from rotasquare.engines.exact.running import cells_may_close
+from rotasquare.engines.incumbent import Incumbent
+from rotasquare.engines.task import Kept, Lowest, Task, Total
+from rotasquare.model.arrays import Ints, same_every_round
+
+Plain = Callable[[Task, Incumbent, Budget], None]
+
+
+def part(budget: Budget, share: float) -> Budget:
+    """Work ends the stage. The clock does so only on a machine that is much slower than work assumes."""
+    work = share * min(budget.scale, budget.work)
+    return replace(budget.stage(work, time_share=min(2 * share + 0.1, 0.8)), scale=work)
+
+
+def as_sum(task: Task) -> Task:
+    """With an aim that adds up over placements."""
+    return task if task.aim == Kept() else replace(task, aim=Total())
+
+
+def is_outlined(task: Task) -> bool:
+    """Whether who gets what can be chosen first, by a model that knows more than the flow does."""
+    instance = task.instance
+    return same_every_round(instance.weights) and not instance.only_lines and not counts_moves(task)
+
+
+@dataclass(eq=False)
+class Drafts:
+    """Each draft is offered to `best`, and so is each relaxation's bound."""
+
+    task: Task
+    best: Incumbent
+    budget: Budget
+    plain: Plain
+
+    def nearest(self) -> Ints | None:
+        """The last of a series, in which each heeds more of the rules."""
+        grid = None
+        for draft in (self._without_rules, self._with_cells_closed, self._outlined):
+            if not (self.best.settled or self.budget.spent()) and (new := draft(grid)) is not None:
+                grid = new
+        return grid
+
+    def _without_rules(self, _: Ints | None) -> Ints | None:
+        task, best = self.task.relaxed(), self.best
+        fast = task.aim in (Total(), Kept(), Lowest())
+        if not fast and best.grid is not None:
+            return None
+        relaxed = self._solve_plainly(task if fast else as_sum(task))
+        if relaxed.impossible:
+            best.exhaust(relaxed.method)
+        elif fast:
+            best.tighten(relaxed.bound)
+        return relaxed.grid
+
+    def _with_cells_closed(self, grid: Ints | None) -> Ints | None:
+        task = self.task
+        if grid is None or not cells_may_close(task.instance):
+            return None
+        if (cells := nearest_cells(task, grid, part(self.budget, 0.05))) is None:
+            return None
+        outline = outline_for_loads(task, *cells) if is_outlined(task) else None
+        if outline is not None and (closed := outline.schedule(task, self.budget)) is not None:
+            self.best.offer(closed, "flow")
+            return closed
+        return self._solve_plainly(as_sum(task).relaxed().within(cells[0])).grid
+
+    def _outlined(self, _: Ints | None) -> Ints | None:
+        task = self.task
+        outline = best_outline(task, self.best, part(self.budget, 0.25)) if is_outlined(task) else None
+        grid = None if outline is None else outline.schedule(task, self.budget)
+        if grid is not None:
+            self.best.offer(grid, "highs")
+        return grid
+
+    def _solve_plainly(self, task: Task) -> Incumbent:
+        relaxed = Incumbent(task)
+        if self.best.grid is not None:
+            relaxed.offer(self.best.grid, self.best.method)
+        self.plain(task, relaxed, part(self.budget, 0.15))
+        if relaxed.grid is not None:
+            self.best.offer(relaxed.grid, relaxed.method)
+        return relaxed

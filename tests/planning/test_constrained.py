@@ -1,0 +1,69 @@
+import random
+from functools import partial
+
+import numpy as np
+import pytest
+
+import rotasquare as rs
+from benchmarks.families import camp, school
+from rotasquare.engines.budget import Budget
+from rotasquare.engines.exact.solve import solve_exactly
+from rotasquare.model.verdicts import NOTIONS
+from rotasquare.planning import constrained
+from tests import brute
+from tests.engines.exact.cases import Case
+
+N = int(__import__("os").environ.get("N", 60))
+
+
+@pytest.mark.parametrize("method", ["auto", "search"])
+def test_the_path_of_large_tasks_agrees_with_brute_force(monkeypatch, method):
+    monkeypatch.setattr(constrained, "_SMALL", -1)
+    monkeypatch.setattr(constrained, "_SMALL_REPLAN", -1)
+    for seed in range(N):
+        rng = random.Random(repr((seed, method)))
+        rules, require = rng.sample(brute.RULE_KINDS, seed % 3), rng.sample(NOTIONS, int(seed % 4 == 0))
+        case = Case(seed, rules=tuple(rules), require=tuple(require))
+        best = case.incumbent()
+        plain = partial(solve_exactly, solver="highs")
+        constrained.maximise(case.task, best, Budget(work=20, scale=0.3, threads=2), plain, method=method)
+        case.assert_proved(best)
+
+
+def with_rules(family, *rules, **options):
+    values, capacity = family(60, 12, 3)
+    problem = rs.Problem(
+        values, agents=[f"P{n}" for n in range(60)], items=list("ABCDEFGHIJKL"), capacity=capacity
+    )
+    return problem.replace(categories={"Art": list("ABCD")}, rules=rules, **options)
+
+
+PAIRS = [
+    *(rs.rules.Together(who=f"P{n}", other=f"P{n + 1}") for n in range(0, 8, 2)),
+    *(rs.rules.Apart(who=f"P{n}", other=f"P{n + 1}") for n in range(8, 16, 2)),
+]
+
+
+@pytest.mark.parametrize("family", [school, camp])
+@pytest.mark.parametrize(
+    ("rules", "minimum"),
+    [
+        ([rs.rules.Quota(item="Art", min=1, max=2), *PAIRS], 0),
+        ([rs.rules.Optional()], 5),
+        ([rs.rules.Runs(max=10)], 0),
+        ([rs.rules.Meet()], 0),
+        ([rs.rules.Before(item="A", other="B")], 0),
+    ],
+)
+def test_search_gets_near_its_bound_under_rules(family, rules, minimum):
+    result = rs.solve(with_rules(family, *rules, minimum=minimum), method="search", effort=60, threads=1)
+    assert result.allocation is not None
+    assert result.gap < 0.08
+
+
+def test_a_search_on_several_threads_repeats():
+    problem = with_rules(camp, rs.rules.Meet(), *PAIRS[4:])
+    first, second = (rs.solve(problem, method="search", effort=50, threads=2, seed=3) for _ in range(2))
+    assert first.allocation is not None
+    assert first.allocation == second.allocation
+    assert np.isfinite(first.bound)
