@@ -117,6 +117,21 @@ def test_a_frozen_round():
     assert explanation.fix.endswith("Or do not freeze Round 1.")
 
 
+def test_a_new_ban_is_not_blamed_for_what_happened_in_a_frozen_round():
+    problem = rs.Problem(np.zeros((2, 2, 2)), items=["Chess", "Drama"], rules=[Ban(item="Drama")])
+    old = rs.Allocation([(0, 1, 0)])  # the other was away, and now both need Chess in Round 2
+    kinds = [rule.split(":")[0] for rule in why(problem, previous=old, frozen_rounds="Round 1").rules]
+    assert "capacity" in kinds
+
+
+def test_a_plain_shortage_blames_no_rule():
+    rules = (
+        Pin(who="P0", item="Chess", round="Round 1"),
+        *(Together(who="P0", other=f"P{n}") for n in range(1, 9)),
+    )
+    assert rows(why(school(*rules, capacity=2))) == []
+
+
 def test_a_required_notion():
     explanation = why(rs.Problem([[[1, 0], [0, 0]]] * 2), require="EF")
     assert explanation.rules[0] == "require: the schedule is EF"

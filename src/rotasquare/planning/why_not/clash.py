@@ -1,6 +1,6 @@
 """Shrinks an impossible case to a minimal set of rules and limits that is impossible on its own."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -12,6 +12,7 @@ from rotasquare.planning.why_not.conditions import (
     GivenRule,
     Limit,
     conditions_of,
+    history_is_excused,
     only,
 )
 from rotasquare.planning.why_not.counting import Argument, first_shortfall
@@ -27,7 +28,8 @@ class Clash:
     """Either all conditions of the case, or some that were proved impossible with all others lifted."""
 
     conditions: tuple[Condition, ...]
-    shortfall: Shortfall | None  # where counting tells the story
+    shortfall: Shortfall | None  # what counting finds in the whole case
+    falls_short: bool  # whether that is why these conditions clash
     minimal: bool  # whether a schedule is known to exist without any one of them
 
 
@@ -39,16 +41,20 @@ def find_clash(case: Case, prover: Prover) -> Clash:
     divide = not (shortfall and shortfall.every_item)
     if argument and shortfall:
         same_reason = _on(case, partial(_falls_short, prover, argument, shortfall))
-        kept = _fewer(kept, same_reason, budget)
+        kept = _fewer(
+            case, kept, same_reason, budget, rules_first=True
+        )  # blames no rule for a plain shortage
         kept = _narrower(case, kept, same_reason, budget) if divide else kept
     elif (for_a_few := _on(case, prover.impossible_for_a_few))(kept):
-        kept = _fewer(kept, for_a_few, budget)
+        kept = _fewer(case, kept, for_a_few, budget)
 
-    impossible, before = _on(case, prover.impossible), None
+    impossible, counted, before = _on(case, prover.impossible), kept, None
     while kept != before:  # again after any change, since fairness and frozen rounds bend the other rules
-        before, kept = kept, _fewer(kept, impossible, budget)
+        before, kept = kept, _fewer(case, kept, impossible, budget)
         kept = _narrower(case, kept, impossible, budget) if divide and not case.require else kept
-    return Clash(tuple(kept), shortfall, minimal=not (prover.in_doubt or budget.spent()))
+    minimal = not (prover.in_doubt or budget.spent())
+    falls_short = argument is not None and (kept == counted or argument(only(case, kept).counts) is not None)
+    return Clash(tuple(kept), shortfall, falls_short, minimal)
 
 
 def _on(case: Case, test: Callable[[Case], bool]) -> _Test:
@@ -61,23 +67,26 @@ def _falls_short(prover: Prover, argument: Argument, shortfall: Shortfall, case:
     return found is not None and found.subject == shortfall.subject
 
 
-def _fewer(kept: list[Condition], impossible: _Test, budget: Budget) -> list[Condition]:
-    """Limits go first, as each makes later searches easier. Frozen rounds go last, as they ease rules."""
-    rules = [condition for condition in kept if isinstance(condition, GivenRule)]
-    frozen = [condition for condition in kept if isinstance(condition, FrozenRound)]
-    limits = [condition for condition in kept if not isinstance(condition, GivenRule | FrozenRound)]
-    groups: list[Sequence[Condition]] = [*([limit] for limit in limits), rules, frozen]
+def _fewer(
+    case: Case, kept: list[Condition], impossible: _Test, budget: Budget, *, rules_first: bool = False
+) -> list[Condition]:
+    """Limits usually go first, as each makes later searches easier. Frozen rounds go last."""
+    rules: list[Condition] = [condition for condition in kept if isinstance(condition, GivenRule)]
+    frozen: list[Condition] = [condition for condition in kept if isinstance(condition, FrozenRound)]
+    groups = [[limit] for limit in _without(kept, {*rules, *frozen})]
+    groups.insert(0 if rules_first else len(groups), rules)
     for group in groups:
-        needed = _needed(group, kept, impossible, budget)
-        kept = _without(kept, set(group).difference(needed))
+        kept = _without(kept, _spare(group, kept, impossible, budget))
+    if frozen and not history_is_excused(case, kept):
+        kept = _without(kept, _spare(frozen, kept, impossible, budget))
     return kept
 
 
-def _needed(
-    group: Sequence[Condition], kept: list[Condition], impossible: _Test, budget: Budget
-) -> list[Condition]:
+def _spare(
+    group: list[Condition], kept: list[Condition], impossible: _Test, budget: Budget
+) -> set[Condition]:
     others = _without(kept, set(group))
-    return shrunk(group, lambda part: impossible([*others, *part]), budget)
+    return set(group).difference(shrunk(group, lambda part: impossible([*others, *part]), budget))
 
 
 def _without(kept: list[Condition], dropped: set[Condition]) -> list[Condition]:

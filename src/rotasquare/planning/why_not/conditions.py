@@ -2,11 +2,18 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Literal
 
 import numpy as np
 
+from rotasquare.audit.openness import history
+from rotasquare.audit.roster import Roster
+from rotasquare.audit.rules import breaches
+from rotasquare.model.allocation import Allocation
 from rotasquare.model.arrays import Mask
+from rotasquare.model.indexed import IndexedRule
+from rotasquare.model.problem import indexed_rules
 from rotasquare.model.rules import Optional
 from rotasquare.planning.why_not.case import Case
 
@@ -79,6 +86,23 @@ def only(case: Case, kept: Collection[Condition]) -> Case:
         require=tuple(notion for notion in case.require if Fairness(notion) in kept),
         held=case.own_numbers,
     )
+
+
+def history_is_excused(case: Case, kept: Collection[Condition]) -> bool:
+    """Whether frozen rounds break one of these rules. To thaw them would then add a demand, not lift one."""
+    if case.past is None:
+        return False
+    placements, rules = Allocation(history(case.past)), indexed_rules(case.problem)
+    frozen, thawed = (Roster(case.problem, placements, past) for past in (case.past, None))
+    return any(
+        _breach_count(thawed, rules[given.position]) > _breach_count(frozen, rules[given.position])
+        for given in kept
+        if isinstance(given, GivenRule)
+    )
+
+
+def _breach_count(roster: Roster, rule: IndexedRule) -> int:
+    return sum(1 for _ in islice(breaches(roster, rule), len(roster.problem.agents) + 1))
 
 
 def cells_under(case: Case, conditions: Collection[Condition], seats: Seats) -> Mask:

@@ -47,11 +47,11 @@ def find_fixes(case: Case, clash: Clash, prover: Prover) -> list[str]:
 
 def _single_changes(case: Case, clash: Clash, prover: Prover) -> Iterator[str]:
     full, unfilled = (cells_under(case, clash.conditions, seats) for seats in ("capacity", "minimum"))
-    if full.any() and (words := SeatChange(case, "capacity", prover).verified(alike=all(full.any(axis=1)))):
+    if full.any() and (words := SeatChange(case, "capacity", prover).verified(alike=_every_item(full))):
         yield words
     if unfilled.any():
         yield from _optional_items(case, prover)
-        if words := SeatChange(case, "minimum", prover).verified(alike=all(unfilled.any(axis=1))):
+        if words := SeatChange(case, "minimum", prover).verified(alike=_every_item(unfilled)):
             yield words
     for changes in (
         _openings(case, full),
@@ -64,6 +64,10 @@ def _single_changes(case: Case, clash: Clash, prover: Prover) -> Iterator[str]:
             change for change in changes if not prover.budget.spent() and prover.works(change.apply(case))
         )
         yield from (change.words for change in islice(tried, 1))
+
+
+def _every_item(cells: Mask) -> bool:
+    return bool(cells.any(axis=1).all())
 
 
 def _may_be_partial(case: Case, clash: Clash) -> bool:

@@ -93,10 +93,13 @@ class SeatChange:
         return _fewest_lines(steps.T, lambda turned: enough(turned.T), budget).T
 
     def _words(self, steps: Ints) -> str:
-        verb, new = "raise" if self.seats == "capacity" else "lower", self._new(steps)
-        shared, flag = self._shared(), f"--{self.seats} {new[steps > 0][steps[steps > 0].argmax()]}"
-        if shared is not None and (new == new[0, 0]).all():
-            return f"{verb} the {self.seats} from {shared:,} to {new[0, 0]:,} ({flag})"
+        verb, farthest = (
+            "raise" if self.seats == "capacity" else "lower",
+            self._new(steps).flat[steps.argmax()],
+        )
+        shared, flag = self._shared(), f"--{self.seats} {farthest}"
+        if shared is not None and (steps[self._movable] == steps.max()).all():
+            return f"{verb} the {self.seats} from {shared:,} to {farthest:,} ({flag})"
         groups = self._grouped(steps, brief=False)
         if len(groups) > _MOST_SPELT_OUT:
             groups = self._grouped(steps, brief=True)

@@ -26,16 +26,15 @@ _MOST_NAMED = 8
 def message(case: Case, clash: Clash) -> str:
     conditions = _rules_first(clash)
     names = [_name(case, condition) for condition in conditions]
-    if clash.shortfall is None:
+    sentences = [clash.shortfall.message] if clash.shortfall else []
+    if not clash.falls_short:
         verb = {1: "cannot be met", 2: "cannot both hold"}.get(len(names), "cannot all hold")
-        sentences = [capitalised(f"{listed(names, most=4)} {verb}.")]
-    else:
-        sentences = [clash.shortfall.message]
-        if rules := names[: sum(isinstance(condition, GivenRule) for condition in conditions)]:
-            sentences.append(f"This comes from {listed(rules, most=3)}." if clash.minimal else "")
+        sentences.append(capitalised(f"{'besides, ' * len(sentences)}{listed(names, most=4)} {verb}."))
+    elif clash.minimal and (rules := sum(isinstance(condition, GivenRule) for condition in conditions)):
+        sentences.append(f"This comes from {listed(names[:rules], most=3)}.")
     if not clash.minimal:
         sentences.append("Time ran out first, so this set of rules and limits may not be minimal.")
-    return " ".join(filter(None, sentences))
+    return " ".join(sentences)
 
 
 def entries(case: Case, clash: Clash) -> list[str]:
