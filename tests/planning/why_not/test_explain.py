@@ -80,6 +80,16 @@ def test_a_clash_that_takes_a_search():
     assert explanation.message.endswith("and 7 more cannot all hold.")
 
 
+def test_a_clash_among_many_rules_that_counting_misses():
+    rules = [Ban(who=f"P{n}", item=ITEMS[n % 4], round="Round 2") for n in range(2, 100)]
+    rules[10:10] = [Pin(who="P0", item="Drama"), Quota(who="P1", item="Arts", max=1)]
+    rules[70:70] = [Before(who="P0", item="Pottery", other="Drama"), Together(who="P0", other="P1")]
+    result = rs.solve(school(*rules, people=100, capacity=30), effort=2000)
+    assert result.method != "counting"
+    assert rows(result.explanation) == [12, 13, 72, 73]
+    assert result.explanation.fix.startswith("Drop the together rule")
+
+
 def test_bans_are_not_blamed_for_the_placements_that_lifting_them_would_add():
     # Without the ban P0 would need three items, which the quota alone does not leave.
     rules = Ban(who="P0", round="Round 3"), Quota(who="P0", item="Arts", max=0), Ban(who="P0", item="Chess")

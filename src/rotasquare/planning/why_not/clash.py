@@ -9,11 +9,11 @@ from rotasquare.planning.why_not.case import Case
 from rotasquare.planning.why_not.conditions import (
     Condition,
     FrozenRound,
-    GivenRule,
     Limit,
     conditions_of,
     history_is_excused,
     only,
+    rules_by_people,
 )
 from rotasquare.planning.why_not.counting import Argument, first_shortfall
 from rotasquare.planning.why_not.counts import Shortfall
@@ -41,12 +41,14 @@ def find_clash(case: Case, prover: Prover) -> Clash:
     divide = not (shortfall and shortfall.every_item)
     if argument and shortfall:
         same_reason = _on(case, partial(_falls_short, prover, argument, shortfall))
-        kept = _fewer(
-            case, kept, same_reason, budget, rules_first=True
-        )  # blames no rule for a plain shortage
+        # Rules go first here, so that none is blamed for a plain shortage.
+        kept = _fewer(case, kept, same_reason, budget, rules_first=True)
         kept = _narrower(case, kept, same_reason, budget) if divide else kept
-    elif (for_a_few := _on(case, prover.impossible_for_a_few))(kept):
-        kept = _fewer(case, kept, for_a_few, budget)
+    else:
+        for_a_few = _on(case, prover.impossible_for_a_few)
+        likeliest = _without(kept, set(rules_by_people(case, kept)[0]))
+        if start := next(filter(for_a_few, (likeliest, kept)), None):
+            kept = _fewer(case, start, for_a_few, budget)
 
     impossible, counted, before = _on(case, prover.impossible), kept, None
     while kept != before:  # again after any change, since fairness and frozen rounds bend the other rules
@@ -71,10 +73,10 @@ def _fewer(
     case: Case, kept: list[Condition], impossible: _Test, budget: Budget, *, rules_first: bool = False
 ) -> list[Condition]:
     """Limits usually go first, as each makes later searches easier. Frozen rounds go last."""
-    rules: list[Condition] = [condition for condition in kept if isinstance(condition, GivenRule)]
+    loose, rules = rules_by_people(case, kept)
     frozen: list[Condition] = [condition for condition in kept if isinstance(condition, FrozenRound)]
-    groups = [[limit] for limit in _without(kept, {*rules, *frozen})]
-    groups.insert(0 if rules_first else len(groups), rules)
+    limits = [[limit] for limit in _without(kept, {*loose, *rules, *frozen})]
+    groups = [rules, loose, *limits] if rules_first else [*limits, loose, rules]
     for group in groups:
         kept = _without(kept, _spare(group, kept, impossible, budget))
     if frozen and not history_is_excused(case, kept):
@@ -86,7 +88,8 @@ def _spare(
     group: list[Condition], kept: list[Condition], impossible: _Test, budget: Budget
 ) -> set[Condition]:
     others = _without(kept, set(group))
-    return set(group).difference(shrunk(group, lambda part: impossible([*others, *part]), budget))
+    needed = shrunk(group, lambda part: impossible([*others, *part]), budget)
+    return set(group) - set(needed)
 
 
 def _without(kept: list[Condition], dropped: set[Condition]) -> list[Condition]:

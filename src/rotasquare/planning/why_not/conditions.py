@@ -14,8 +14,9 @@ from rotasquare.model.allocation import Allocation
 from rotasquare.model.arrays import Mask
 from rotasquare.model.indexed import IndexedRule
 from rotasquare.model.problem import indexed_rules
-from rotasquare.model.rules import Optional
+from rotasquare.model.rules import Apart, Ban, Optional, Pin, Together
 from rotasquare.planning.why_not.case import Case
+from rotasquare.planning.why_not.implications import parties_of
 
 Seats = Literal["capacity", "minimum"]
 
@@ -86,6 +87,29 @@ def only(case: Case, kept: Collection[Condition]) -> Case:
         require=tuple(notion for notion in case.require if Fairness(notion) in kept),
         held=case.own_numbers,
     )
+
+
+def rules_by_people(case: Case, kept: Collection[Condition]) -> tuple[list[Condition], list[Condition]]:
+    """The pins and bans of people under no other rule of their own; and all other rules.
+
+    In each list, rules about the same or linked people stand side by side. A clash is usually among those,
+    so halving the list seldom splits it.
+    """
+    indexed, agents = indexed_rules(case.problem), len(case.problem.agents)
+    rules = {given: indexed[given.position] for given in kept if isinstance(given, GivenRule)}
+    circle, tied = np.arange(agents), np.zeros(agents, np.bool_)
+    pairs = [rule for rule in rules.values() if isinstance(rule.rule, Together | Apart)]
+    for party in parties_of(pairs, present=np.ones((agents, 1), np.bool_)):
+        circle[party], tied[party] = party[0], True
+    for rule in rules.values():
+        if len(rule.agents) < agents and not isinstance(rule.rule, Pin | Ban):
+            tied[rule.agents] = True
+    loose: list[Condition] = []
+    others: list[Condition] = []
+    for given, rule in sorted(rules.items(), key=lambda entry: circle[entry[1].agents[0]]):
+        is_loose = isinstance(rule.rule, Pin | Ban) and not tied[rule.agents].any()
+        (loose if is_loose else others).append(given)
+    return loose, others
 
 
 def history_is_excused(case: Case, kept: Collection[Condition]) -> bool:
