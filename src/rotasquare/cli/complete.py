@@ -1,17 +1,13 @@
 """`rotasquare complete`"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from rotasquare.cli.console import note, say, stop_on_interrupt, warn
+from rotasquare.cli.console import note, stop_on_interrupt, warn, wrapped
 from rotasquare.cli.exits import EXIT_CODES
 from rotasquare.cli.options import AsJson, Seed, TimeLimit, flag
-from rotasquare.model.errors import InputError
-
-if TYPE_CHECKING:
-    from rotasquare.reports.square import SquareReport
 
 _OUTPUTS = "Write a .xlsx, .csv, .txt, .json or .html file, or .pls or .dzn like the input. Repeatable."
 
@@ -28,6 +24,7 @@ def complete(
     as_json: AsJson = False,
 ) -> None:
     """Fill the empty cells of a Latin square."""
+    from rotasquare.cli.delivery import deliver
     from rotasquare.reading.square import read_square
     from rotasquare.reports.files import check_output
     from rotasquare.reports.square import SUFFIXES, SquareReport
@@ -35,7 +32,7 @@ def complete(
 
     square = read_square(file)
     suffixes = (*SUFFIXES, square.format) if square.format else SUFFIXES
-    targets = [check_output(path, suffixes, inputs=[file]) for path in dict.fromkeys(outputs or ())]
+    targets = [check_output(path, suffixes, inputs=[file]) for path in outputs or ()]
     for warning in square.warnings:
         warn(warning)
     with stop_on_interrupt() as stop:
@@ -44,25 +41,13 @@ def complete(
         )
         if stop.is_set():
             note("Stopped early." + (" This is the fullest grid so far." if most else ""))
-        _deliver(SquareReport(square, result, most, seed, time_limit), targets, as_json=as_json)
+        report = SquareReport(square, result, most, seed, time_limit)
+
+        def spared(target: Path) -> str | None:
+            if result.grid is None and target.suffix.lower() != ".json":
+                return f"{target} was not written, since there is no completed square."
+            return None
+
+        text = f"{wrapped(report.headline())}\n\n{report.typed()}".rstrip()
+        deliver(report.render(".json").decode() if as_json else text, targets, report.render, spared=spared)
     raise typer.Exit(EXIT_CODES[result.status])
-
-
-def _deliver(report: "SquareReport", targets: list[Path], *, as_json: bool) -> None:
-    """An output that fails does not cost the others. Without a grid, only the JSON replaces a file."""
-    from rotasquare.reports.files import write_atomically
-
-    failures = []
-    for target in [None, *targets]:
-        try:
-            if target is None:
-                say(report.render(".json").decode() if as_json else report.terminal_text())
-            elif report.result.grid is None and target.suffix.lower() != ".json":
-                warn(f"{target} was not written, since there is no completed square.")
-            else:
-                write_atomically(target, report.render(target.suffix))
-                note(f"Wrote {target}")
-        except InputError as error:
-            failures.append(str(error))
-    if failures:
-        raise InputError("\n".join(failures))

@@ -44,9 +44,6 @@ class SquareReport:
         limit = "No grid fills more" + ("" if result.status == "optimal" else f" than {result.bound:,}")
         return f"Filled {result.filled:,} of {cells:,} cells, {given} ({result.status}). {limit}."
 
-    def terminal_text(self) -> str:
-        return self.headline() + ("" if self.result.grid is None else f"\n\n{self._typed()}")
-
     def render(self, suffix: str) -> bytes:
         """The content of a file. Only `.json` can do without a grid."""
         match suffix.lower():
@@ -66,7 +63,7 @@ class SquareReport:
                 rows = "|\n".join(self._numbered(".dzn", ", "))
                 return f"N={len(self.square.grid)};\nstart=[|\n{rows}|];\n".encode()
             case ".txt":
-                return self._typed().encode(errors="replace")
+                return self.typed().encode(errors="replace")
         raise ValueError(f"There is no view for {suffix!r}.")
 
     def _symbols(self) -> list[Symbol]:
@@ -82,7 +79,7 @@ class SquareReport:
     def _width(self) -> int:
         return min(max(map(len, self.square.symbols)), _WIDEST)
 
-    def _typed(self) -> str:
+    def typed(self) -> str:
         """Aligned, with dots for empty cells, and with bars where a symbol holds a space."""
         gap, width = " | " if any(" " in symbol for symbol in self.square.symbols) else " ", self._width()
         align = str.rjust if isinstance(self._symbols()[0], int) else str.ljust

@@ -42,7 +42,7 @@ def _within(number: np.float32, most: np.float32) -> np.float32:
     return raised if raised < most else most
 
 
-@kernel("void(u4[:, ::1], f4[::1], f4[:, ::1], b1[::1], i8, i8, f4, f4, f4)", fastmath=False)
+@kernel("void(u4[:, ::1], f4[::1], f4[:, ::1], b1[::1], i8, i8, f4, f4, f4, f4)", fastmath=False)
 def pass_messages(
     lines: NDArray[np.uint32],
     weights: Singles,
@@ -52,6 +52,7 @@ def pass_messages(
     beats: int,
     slack: np.float32,
     gain: np.float32,
+    pivot: np.float32,
     cap: np.float32,
 ) -> None:
     own, totals, sums = np.empty_like(weights), np.empty_like(weights), np.empty(line_count, np.float32)
@@ -68,5 +69,5 @@ def pass_messages(
             own[at] = weights[at] * root * root
         for at in range(len(own)):
             chosen[at] = own[at] > ONE
-            grown = weights[at] * (ONE + gain * (own[at] - ONE) / (own[at] + ONE))
+            grown = weights[at] * (ONE + gain * (own[at] - pivot) / (own[at] + pivot))
             weights[at] = _within(grown, cap)

@@ -26,6 +26,7 @@ def pass_messages(
     beats: int,
     slack: np.float32,
     gain: np.float32,
+    pivot: np.float32,
     cap: np.float32,
 ) -> None:
     """Belief propagation in odds: a line tells each triple one over the odds of its rivals.
@@ -35,7 +36,8 @@ def pass_messages(
             narrower one, a grid with a few clashes freezes instead of melting again.
         chosen: is set to the triples whose odds end above 1.
         slack: the odds of leaving a line empty, which is one more rival.
-        gain: after each beat a weight moves towards its triple's odds, by at most this fraction.
+        gain: after each beat a weight changes by at most this fraction.
+        pivot: it grows if its triple's odds are above this, and otherwise shrinks.
         cap: weights stay between this and its inverse.
     """
     for _ in range(beats):
@@ -50,7 +52,7 @@ def pass_messages(
         root = _within(_within(messages[0] * messages[1], SURE) * messages[2], SURE)
         odds = weights * root * root
         chosen[:] = odds > ONE
-        weights[:] = _within(weights * (ONE + gain * (odds - ONE) / (odds + ONE)), cap)
+        weights[:] = _within(weights * (ONE + gain * (odds - pivot) / (odds + pivot)), cap)
 
 
 def _within(numbers: Any, most: np.float32) -> Any:

@@ -26,7 +26,10 @@ class Beliefs:
         self._messages = np.ones((3, len(triples)), np.float32)
         self._chosen = np.zeros(len(triples), np.bool_)
         self._chosen_before = self._chosen.copy()
-        self._settings = np.float32(slack), np.float32(SWEEPS_PER_BEAT * gain)
+        # On long lines no triple starts near even odds, and all weights would sink to the cap together.
+        length = 3 * len(triples) / triples.line_count
+        pivot = min(1, (6 / length) ** 1.5)
+        self._settings = np.float32(slack), np.float32(SWEEPS_PER_BEAT * gain), np.float32(pivot)
         self._beats = 4 if len(triples) < 100_000 else 1  # so that a step is short without Numba too
         self.sweeps_per_step = SWEEPS_PER_BEAT * self._beats
 

@@ -14,10 +14,10 @@ _CHECK_EVERY = 20
 _ROUNDING = 1e-6  # far more than floating point loses in the sum of the prices
 
 
-def lp_bound(triples: Triples, reached: int, budget: Budget) -> int:
+def lp_bound(triples: Triples, enough: int, budget: Budget) -> int:
     """Primal-dual steps with diagonal scaling (Pock and Chambolle, 2011). The bound is true after any step.
 
-    It stops early when the bound is down to `reached`, the cells that some grid fills.
+    It stops early once the bound is down to `enough`.
     """
     given, lines = filled_cells(triples.grid), triples.lines.astype(np.intp)
     rates = 1 / np.bincount(lines.ravel())
@@ -27,7 +27,7 @@ def lp_bound(triples: Triples, reached: int, budget: Budget) -> int:
         profits = 1 - prices[lines].sum(axis=0)
         if step % _CHECK_EVERY == 0:
             bound = min(bound, given + _worth(prices, profits))
-        if bound <= reached or budget.spent():
+        if bound <= enough or budget.spent():
             break
         before, shares = shares, np.maximum(shares + profits / 3, 0)
         loads = np.bincount(lines.ravel(), np.tile(2 * shares - before, 3))

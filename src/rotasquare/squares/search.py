@@ -19,6 +19,7 @@ from rotasquare.squares.walker import Moves, Walker
 
 _MOST_LANES = 8
 _EVEN_TRIPLES = 1200  # with this many, exact search gets as much work as each lane
+_LEAST_LP_WORK = 0.2
 _LEAST_EXACT_WORK = 0.2  # less is not worth loading the solver for
 
 
@@ -47,7 +48,7 @@ class Search:
     def _walk_unlisted(self) -> None:
         moves = Moves.anywhere(self._given)
         lanes = [self._walking(moves) for _ in range(_lane_count())]
-        self._note(race(lanes, self.bound, 0.5, self._budget))
+        self._note(race(lanes, self.bound, 5e-6 * self._given.size, self._budget))
         if not self._over():
             self._note(bound=matching_bound(self._given, self._allowed, self._budget))
         if not self._over():
@@ -79,17 +80,21 @@ class Search:
         def ended() -> bool:
             return self._over() or (completing and self.bound < self._given.size)
 
-        work = min(1e-8 * len(triples) ** 2, 1)
+        work = min(1e-8 * len(triples) ** 2, 1)  # about what an easy square of this size takes
         for turn in itertools.count():
             self._note(race(lanes, self.bound, work, self._budget))
             if turn == 0 and not ended():
-                bound = lp_bound(triples, filled_cells(self.best), self._budget.stage(max(2 * work, 0.2)))
-                self._note(bound=max(bound, self._given.size - 1) if completing else bound)
+                self._relax(triples, max(2 * work, _LEAST_LP_WORK), completing=completing)
             if not ended():
                 self._prove(triples, work * (_EVEN_TRIPLES / len(triples)) ** 2, completing=completing)
             if ended():
                 return
             work *= 3
+
+    def _relax(self, triples: Triples, work: float, *, completing: bool) -> None:
+        """A bound on the narrowed triples can show only that there is no completion."""
+        enough = self._given.size - 1 if completing else filled_cells(self.best)
+        self._note(bound=max(lp_bound(triples, enough, self._budget.stage(work)), enough))
 
     def _prove(self, triples: Triples, work: float, *, completing: bool) -> None:
         if work < _LEAST_EXACT_WORK:

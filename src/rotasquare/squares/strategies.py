@@ -27,7 +27,7 @@ def wander(walker: Walker, start: Ints, work: float) -> Steps:
     yield walker.start_from_grid(start)
     tries = 500
     while work > 0:
-        yield (done := walker.walk(tries))
+        yield (done := walker.walk(tries, heat=2))  # with no restarts to free them, stuck gaps need more
         work, tries = work - done, min(tries + tries // 4, MOST_TRIES)
 
 

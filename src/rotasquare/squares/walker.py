@@ -92,13 +92,14 @@ class Walker:
         rows, columns = np.nonzero(grid != EMPTY)
         return self.start_from(rows, columns, grid[rows, columns])
 
-    def walk(self, tries: int) -> float:
-        return self._run(_NOTHING, min(tries, MOST_TRIES))
+    def walk(self, tries: int, *, heat: float = 1) -> float:
+        """`heat` scales how readily it gives up a cell."""
+        return self._run(_NOTHING, min(tries, MOST_TRIES), int(heat * self._uphill))
 
-    def _run(self, offered: Ints, tries: int) -> float:
+    def _run(self, offered: Ints, tries: int, uphill: int = 0) -> float:
         moves, counters = self._moves, self._counters
         tables = moves.firsts, moves.counts, moves.options, *self._state
-        self._kernels.walk(len(moves.grid), *tables, counters, self._record, offered, tries, self._uphill)
+        self._kernels.walk(len(moves.grid), *tables, counters, self._record, offered, tries, uphill)
         if counters[PLACED] > counters[RECORD]:
             counters[RECORD] = counters[PLACED]
             self._record[:] = self._state[0][: len(self._record)]
