@@ -55,6 +55,10 @@ class Budget:
         """A stage with this fraction of what is left."""
         return self.stage(self.work * fraction, time_share=fraction)
 
+    def portion(self, fraction: float) -> "Budget":
+        """A stage with this fraction of the run's work. The clock ends it only on a much slower machine."""
+        return self.stage(fraction * min(self.scale, self.work), time_share=min(2 * fraction + 0.1, 0.9))
+
     def charge(self, work: float) -> None:
         """Threads that work side by side are charged once, by whoever waits for them."""
         self.work -= work

@@ -1,5 +1,8 @@
 """Where rounds do not matter: a min-cost flow chooses who gets what, and an edge colouring chooses when."""
 
+from collections.abc import Callable
+from typing import TypeVar
+
 import numpy as np
 
 from rotasquare.engines.budget import Budget
@@ -12,6 +15,8 @@ from rotasquare.graphs.balanced import balanced_colouring
 from rotasquare.graphs.transport import Side, best_edges
 from rotasquare.model.allocation import IDLE
 from rotasquare.model.arrays import Ints, Mask, same_every_round, stored
+
+_Answer = TypeVar("_Answer")
 
 _PAIRS_IN_PROCESS = 200_000  # a flow cannot be interrupted, and past this it may take a second
 _WORK_PER_PAIR = 1.5e-6
@@ -38,9 +43,12 @@ def best_schedule(gains: Ints, lines: Lines, budget: Budget) -> Ints | None:
     """The best schedule by [agent, item] gains, or None if there is none. May raise TimeoutError."""
     budget.charge(gains.size * _WORK_PER_PAIR)
     arguments = gains, lines.allowed[:, :, 0], lines.round_due, lines.item_due, lines.low, lines.high
-    if gains.size <= _PAIRS_IN_PROCESS:
-        return _best_schedule(*arguments)
-    return call_in_child(_best_schedule, *arguments, budget=budget)
+    return call_within(budget, gains.size, _best_schedule, *arguments)
+
+
+def call_within(budget: Budget, edges: int, function: Callable[..., _Answer], *arguments: object) -> _Answer:
+    """Runs flows over this many edges so that the budget can still end them, with a TimeoutError."""
+    return function(*arguments) if edges <= _PAIRS_IN_PROCESS else call_in_child(function, *arguments, budget=budget)
 
 
 def best_pairs(gains: Ints, lines: Lines) -> Mask | None:

@@ -44,6 +44,13 @@ class Incumbent:
         """Whether the schedule is proved best, or none is proved to exist."""
         return self.bound <= self.score + self.slack
 
+    def for_task(self, task: Task) -> "Incumbent":
+        """A new incumbent, for a task on the same instance, that starts from this one's schedule."""
+        other = Incumbent(task, is_valid=self.is_valid)
+        if self.grid is not None:
+            other.offer(self.grid, self.method)
+        return other
+
     def offer(self, grid: Ints, method: str) -> bool:
         """Keeps a schedule if it is valid and the best yet, and says whether it did."""
         score = self.task.score(grid)

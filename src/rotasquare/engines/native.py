@@ -42,7 +42,7 @@ def kernel(signature: str | None = None, *, fastmath: bool = True) -> Callable[[
 
     def compiled(function: _Function) -> _Function:
         if signature is None:
-            return cast(_Function, njit(forceinline=True, **options)(function))
+            return cast(_Function, njit(forceinline=True, _nrt=False, **options)(function))
         try:
             return cast(_Function, njit(signature, cache=True, **options)(function))
         except (RuntimeError, OSError):  # no cache folder can be written

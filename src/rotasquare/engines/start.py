@@ -3,11 +3,13 @@
 import numpy as np
 
 from rotasquare.engines.budget import Budget
+from rotasquare.engines.dense.prices import Prices
+from rotasquare.engines.flow import call_within
 from rotasquare.engines.instance import Instance
 from rotasquare.engines.lines import Lines
 from rotasquare.graphs.transport import Side, best_edges
 from rotasquare.model.allocation import IDLE
-from rotasquare.model.arrays import Ints
+from rotasquare.model.arrays import Floats, Ints, Mask
 
 
 def cyclic(instance: Instance) -> Ints:
@@ -23,8 +25,11 @@ def empty(instance: Instance) -> Ints:
     return np.full((instance.shape[0], instance.shape[2]), IDLE, dtype=np.int64)
 
 
-def round_by_round(gains: Ints, lines: Lines, budget: Budget) -> Ints | None:
-    """Fills one round at a time by min-cost flow, leaving room for the items still due. It can get stuck."""
+def round_by_round(gains: Ints, lines: Lines, budget: Budget, prices: Prices | None = None) -> Ints | None:
+    """Fills one round at a time by min-cost flow, leaving room for the items still due. It can get stuck.
+
+    With the LP's prices, a round also pays for the items that it takes from later ones.
+    """
     agents, _, rounds = gains.shape
     grid = np.full((agents, rounds), IDLE, dtype=np.int64)
     had = np.zeros_like(lines.item_due)
@@ -32,10 +37,7 @@ def round_by_round(gains: Ints, lines: Lines, budget: Budget) -> Ints | None:
     present = lines.allowed.any(axis=1)
     order = np.argsort(lines.allowed.sum(axis=(0, 1)), kind="stable")  # the rounds with least choice go first
     for step, now in enumerate(order):
-        if budget.interrupted():
-            return None
-        later = order[step + 1 :]
-        owed = lines.item_due & ~had
+        later, owed = order[step + 1 :], lines.item_due & ~had
         offered = lines.allowed[:, :, now] & ~had
         chances -= lines.allowed[:, :, now]
         last_chance = owed & (chances == 0)
@@ -43,27 +45,45 @@ def round_by_round(gains: Ints, lines: Lines, budget: Budget) -> Ints | None:
         pressed = owed.sum(axis=1) > present[:, later].sum(axis=1)
         offered &= np.where(cornered[:, None], last_chance, owed | ~pressed[:, None])
 
-        who, what = np.nonzero(offered)
-        budget.charge(1e-4 + len(who) * 1e-6)
-        needed = owed.sum(axis=0) - lines.high[:, later].sum(axis=1)
-        spared = (
-            (~had & (chances > 0)).sum(axis=0)
-            + (offered & (chances == 0)).sum(axis=0)
-            - lines.low[:, later].sum(axis=1)
-        )
-        picked = best_edges(
-            Side(
-                who,
-                low=(lines.round_due[:, now] | cornered | pressed).astype(np.int64),
-                high=np.ones(agents, np.int64),
-            ),
-            Side(
-                what, low=np.maximum(lines.low[:, now], needed), high=np.minimum(lines.high[:, now], spared)
-            ),
-            gains[who, what, now],
-        )
-        if picked is None:
+        # An item must leave no more to later rounds than they can seat, and no fewer than they need.
+        takers = (offered | (~had & (chances > 0))).sum(axis=0)
+        low = np.maximum(lines.low[:, now], owed.sum(axis=0) - lines.high[:, later].sum(axis=1))
+        high = np.minimum(lines.high[:, now], takers - lines.low[:, later].sum(axis=1))
+        worth = gains[:, :, now].astype(np.float64) - (0 if prices is None else prices.by_item)
+        appeal = worth - (0 if prices is None else prices.by_cell[:, now])
+        placed = _fill(offered, worth, appeal, lines.round_due[:, now] | cornered | pressed, (low, high), budget)
+        if placed is None:
             return None
-        grid[who[picked], now] = what[picked]
-        had[who[picked], what[picked]] = True
+        grid[placed[0], now], had[placed] = placed[1], True
     return grid
+
+
+def _fill(offered: Mask, worth: Floats, appeal: Floats, due: Mask, seats: tuple[Ints, Ints], budget: Budget) -> tuple[Ints, Ints] | None:
+    """One round's agents and items. A flow cannot be interrupted, so it gets as few offers as will do."""
+    agents, items = offered.shape
+    chance = np.random.default_rng(0).random(offered.shape)  # positions are drawn by lot already
+    appeal = np.where(offered, appeal + chance * 1e-3 * (np.ptp(appeal) or 1), -np.inf)
+    chance[~offered] = -np.inf
+    unit = np.abs(worth).max() / 1e5 or 1
+    count = 6
+    while not budget.interrupted():
+        listed = offered
+        if 2 * count < items:
+            listed = offered & (_top(appeal, count) | _top(chance, count))
+        who, what = np.nonzero(listed)
+        budget.charge(2e-4 + len(who) * 1e-6 + offered.size * 3e-8)
+        arguments = Side(who, due.astype(np.int64), np.ones(agents, np.int64)), Side(what, *seats), np.rint(worth[who, what] / unit).astype(np.int64)
+        try:
+            picked = call_within(budget, len(who), best_edges, *arguments)
+        except TimeoutError:
+            break
+        if picked is not None:
+            return who[picked], what[picked]
+        if listed is offered:
+            break
+        count *= 4
+    return None
+
+
+def _top(scores: Floats, count: int) -> Mask:
+    return np.asarray(scores >= np.partition(scores, -count, axis=1)[:, -count, None])

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from rotasquare.audit.fairness import judge
+from rotasquare.audit.fairness import check_requirable, judge
 from rotasquare.audit.violations import check_setting, violations
 from rotasquare.audit.welfare import total, utilities
 from rotasquare.engines.budget import Budget, available_cores
@@ -68,6 +68,7 @@ def solve(
         threads=available_cores() if threads is None else threads,
     )
     check_setting(problem, complete=options.complete)
+    check_requirable(problem, options.require, past=plan.past if plan else None)
     if plan and method in PAPER_METHODS:
         raise InputError(f"The method {method} cannot replan. Use auto, exact or search.")
     reporter = Reporter(on_progress, started)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from rotasquare.engines.budget import Budget
 from rotasquare.engines.exact.formulation import counts_moves
+from rotasquare.engines.exact.keeping import fewest_changes
 from rotasquare.engines.exact.outlines import best_outline, nearest_cells, outline_for_loads
 from rotasquare.engines.exact.running import cells_may_close
 from rotasquare.engines.incumbent import Incumbent
@@ -58,6 +59,10 @@ class Drafts:
             best.exhaust(relaxed.method)
         elif fast:
             best.tighten(relaxed.bound)
+        if task.aim != Kept() and counts_moves(self.task):  # that draft moves far too many
+            if (grid := fewest_changes(task, self.budget)) is not None:
+                best.offer(grid, "flow")
+            return grid
         return relaxed.grid
 
     def _with_cells_closed(self, grid: Ints | None) -> Ints | None:

@@ -93,4 +93,6 @@ def _urgent(task: Task, grid: Ints) -> Mask:
         return displaced(task.instance, grid)
     if isinstance(task.aim, Capped):
         return np.asarray(earned(task.instance.weights, grid) < task.aim.cap)
+    if task.instance.past is not None:
+        return np.asarray((grid != task.instance.past.grid).any(axis=1))
     return np.zeros(len(grid), np.bool_)

@@ -7,9 +7,9 @@ import numpy as np
 from rotasquare.engines.budget import Budget
 from rotasquare.engines.exact.formulation import formulate
 from rotasquare.engines.exact.model import Abandoned, Model, read
-from rotasquare.engines.exact.program import Answer
-from rotasquare.engines.exact.runners import run, suits_highs
+from rotasquare.engines.exact.runners import run
 from rotasquare.engines.exact.running import running_cells
+from rotasquare.engines.exact.solve import choose_solver, reporter
 from rotasquare.engines.flow import best_pairs, deal
 from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.instance import Instance, chosen
@@ -46,13 +46,8 @@ def best_outline(task: Task, best: Incumbent, budget: Budget) -> Outline | None:
         formulation = formulate(task, budget, best.grid, pooled=True)
     except Abandoned:
         return None
-    solver = "highs" if suits_highs(formulation.program, best.slack) else "cp-sat"
-
-    def listen(news: Answer) -> None:
-        if news.status == "infeasible":
-            best.exhaust(solver)
-        best.tighten(news.bound)
-
+    solver = choose_solver(task, formulation.program, best.slack, "highs")
+    listen = reporter(best, solver)
     answer = run(formulation.program, budget, solver, seed=task.seed, gap=best.slack, listen=listen)
     if answer.values is None:
         return None

@@ -70,7 +70,7 @@ def _favourites(draw: Draw) -> Mask:
 @dataclass(eq=False)
 class Shape:
     offer: Callable[[Draw], Mask]
-    size: float = _FIRST_SIZE
+    size: float
     gain: float = 0  # recent sums, in which older steps fade
     work: float = 0
 
@@ -94,13 +94,13 @@ class Regions:
     def __init__(self, instance: Instance, rng: np.random.Generator) -> None:
         self._instance = instance
         self._rng = rng
-        self._teams = _teams(instance)
+        self._teams = teams_of(instance)
         self._appeal = instance.weights.max(axis=2, where=instance.lines.allowed, initial=0)
         self._choosers = instance.lines.allowed.sum(axis=(1, 2)) > instance.lines.round_due.sum(axis=1)
         offers = [_whole_agents, _few_rounds, _few_items]
         if instance.shape[1] > instance.shape[2] + 3:
             offers += [_same_items, _favourites]
-        self.shapes = [Shape(offer) for offer in offers]
+        self.shapes = [Shape(offer, max(_FIRST_SIZE, instance.weights.size / 150)) for offer in offers]
 
     def draw(self, grid: Ints, urgent: Mask) -> Region:
         """A region of the schedule `grid`. Up to a third of its agents are `urgent` ones."""
@@ -140,7 +140,7 @@ class Regions:
         return np.lexsort((self._teams, first[self._teams]))
 
 
-def _teams(instance: Instance) -> Ints:
+def teams_of(instance: Instance) -> Ints:
     """A label for each agent, shared by those who cannot move without each other."""
     teams = np.arange(instance.shape[0])
     for tie in instance.ties:

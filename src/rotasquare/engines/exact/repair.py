@@ -57,12 +57,12 @@ class Repair:
             self.finished = True
             self._best.offer(faults.grid, METHOD)
 
-    def culprits(self, budget: Budget) -> int:
-        """About how many agents have a part in what is broken."""
+    def culprits(self, budget: Budget) -> Mask:
+        """[agent]: one or more of those who have a part in each broken row."""
         try:
-            return int(np.count_nonzero(self._faults(self.grid, budget).culprits))
+            return self._faults(self.grid, budget).culprits
         except Abandoned:
-            return len(self.grid)
+            return np.ones(len(self.grid), np.bool_)
 
     def _advance(self, start: _Faults, budget: Budget) -> _Faults:
         regions = [self._regions.draw(start.grid, start.culprits) for _ in range(budget.threads)]

@@ -4,7 +4,7 @@ from rotasquare.engines.budget import Budget
 from rotasquare.engines.exact.formulation import Formulation, formulate, pooling_loses_nothing
 from rotasquare.engines.exact.model import Abandoned
 from rotasquare.engines.exact.program import Answer, Program
-from rotasquare.engines.exact.runners import Solver, run, suits_highs
+from rotasquare.engines.exact.runners import Listener, Solver, run, suits_highs
 from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.task import Task
 from rotasquare.model.arrays import Ints
@@ -46,12 +46,21 @@ def solve_formulation(
             grid = formulation.encoding.schedule(news.values, task.seed)
             if grid is not None:
                 best.offer(grid, method)
+        reporter(best, method)(news)
+
+    run(formulation.program, budget, method, seed=task.seed, gap=best.slack, listen=listen)
+    return grid
+
+
+def reporter(best: Incumbent, method: str) -> Listener:
+    """Passes on the bounds of a model that is the task, or a relaxation of it."""
+
+    def listen(news: Answer) -> None:
         if news.status == "infeasible":
             best.exhaust(method)
         best.tighten(news.bound)
 
-    run(formulation.program, budget, method, seed=task.seed, gap=best.slack, listen=listen)
-    return grid
+    return listen
 
 
 def choose_solver(task: Task, program: Program, gap: int, wanted: Solver | None = None) -> Solver:

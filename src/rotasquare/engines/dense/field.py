@@ -1,0 +1,62 @@
+"""What message passing starts from: the LP's reduced costs, on a scale that the values do not affect."""
+
+import numpy as np
+
+from rotasquare.engines.dense.layout import LANES, Singles, blocked, packed, zeros
+from rotasquare.engines.dense.plain_descent import FORBIDDEN
+from rotasquare.engines.dense.relaxation import Relaxation
+from rotasquare.engines.instance import earned
+from rotasquare.model.arrays import Ints
+
+_SAMPLE = 50_000
+_NOISE = 0.1  # in log odds: enough to break ties, and to make two passes differ
+
+
+class Field:
+    """Read by every thread. Costs are counted in `unit`, which is the spread of the reduced costs."""
+
+    def __init__(self, relaxation: Relaxation, rng: np.random.Generator, *, protective: bool = False) -> None:
+        """A protective field lets passes bring each agent up to a target utility."""
+        prices = relaxation.prices
+        assert prices is not None
+        self.lines = lines = prices.lines
+        self._prices, self._freedom = prices, relaxation.freedom()
+        costs = np.empty(prices.gains.shape, np.float32)
+        for agents, block in prices.reduced_costs():
+            costs[agents] = block
+        costs[:, lines.high == 0] = -np.inf
+        self.unit = _spread(costs)
+        costs /= self.unit
+        self.costs = blocked(np.maximum(costs, FORBIDDEN, out=costs), FORBIDDEN)
+
+        # What it costs to leave a line empty, or a seat.
+        self.round_costs = blocked(np.where(lines.round_due, np.inf, prices.by_round / self.unit))
+        by_item = packed(np.where(lines.item_due, np.inf, prices.by_item / self.unit))
+        self.item_costs = by_item.reshape(len(by_item), -1, LANES)
+        self.seat_costs = prices.by_cell / self.unit
+
+        self._noise = zeros(self.costs.size + 4096 * LANES)
+        rng.random(out=self._noise, dtype=np.float32)
+        self._noise *= _NOISE
+        self.gains = blocked(prices.gains.astype(np.float32) / np.float32(self.unit)) if protective else None
+
+    def noise(self, rng: np.random.Generator) -> Singles:
+        return self._noise[rng.integers(4096) * LANES :]
+
+    def natural_beta(self, grid: Ints) -> float:
+        """The `beta` at which this schedule's loss is in equilibrium with the LP's undecided shares."""
+        loss = self._prices.bound - float(earned(self._prices.gains, grid) @ self._prices.weights)
+        return (self._freedom + 5) * self.unit / max(loss, 1)
+
+    def targets(self, utility: float) -> Singles:
+        return packed(np.full(len(self._prices.gains), utility / self.unit), -1e6).reshape(-1, LANES)
+
+
+def _spread(costs: Singles) -> float:
+    """Their standard deviation, but a few huge values must not set the scale for all."""
+    sample = costs.ravel()[:: costs.size // _SAMPLE * 2 + 1]
+    sample = sample[np.isfinite(sample)].astype(np.float64)
+    if not len(sample):
+        return 1.0
+    spread = float(np.maximum(sample, 2 * np.quantile(sample, 0.2)).std())
+    return max(spread, 0.3)  # weights are whole numbers, so anything finer is the LP's noise

@@ -1,0 +1,76 @@
+"""What prices on the lines prove: a bound, and which triples a better schedule could use.
+
+Any prices give a true bound, so the LP's float32 steps need not be trusted. Only this arithmetic must be.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rotasquare.engines.lines import Lines
+from rotasquare.model.arrays import Floats, Ints
+
+_ROUNDING = 1e-13  # of the terms' total size; far above what float64 loses in these sums
+_BLOCK = 200_000  # triples at a time
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """No schedule's gains, each counted `weights[agent]` times, add up to more than `bound`."""
+
+    gains: Ints
+    lines: Lines
+    weights: Floats  # [agent]
+    by_cell: Floats  # [item, round]
+    by_item: Floats  # [agent, item]
+    by_round: Floats  # [agent, round]: just enough that no reduced cost is positive
+    bound: float
+
+    def reduced_costs(self) -> Iterator[tuple[slice, Floats]]:
+        """What each triple costs against the bound, at most 0, for a block of agents at a time."""
+        for agents, surplus in _surpluses(self.gains, self.lines, self.weights, self.by_cell, self.by_item):
+            yield agents, surplus - self.by_round[agents, None, :]
+
+    def narrowed(self, target: float) -> Lines:
+        """Lines that every schedule keeps to if its weighted gains reach `target`."""
+        lines, room = self.lines, max(self.bound - target, 0)
+        allowed = np.empty(lines.allowed.shape, np.bool_)
+        for agents, costs in self.reduced_costs():
+            allowed[agents] = costs >= -room
+        leeway = np.minimum(room / np.maximum(np.abs(self.by_cell), 1e-100), len(allowed)).astype(np.int64)
+        leeway[self.by_cell == 0] = len(allowed)
+        return replace(
+            lines,
+            allowed=allowed,
+            round_due=lines.round_due | (self.by_round > room),
+            item_due=lines.item_due | (self.by_item > room),
+            low=np.where(self.by_cell > 0, np.maximum(lines.low, lines.high - leeway), lines.low),
+            high=np.where(self.by_cell < 0, np.minimum(lines.high, lines.low + leeway), lines.high),
+        )
+
+
+def priced(gains: Ints, lines: Lines, weights: Floats, by_cell: Floats, by_item: Floats) -> Prices:
+    """Completes prices on cells and on agents' items with the best prices for agents' rounds."""
+    by_item = np.where(lines.item_due, by_item, np.maximum(by_item, 0))
+    by_round = np.empty(lines.round_due.shape)
+    for agents, surplus in _surpluses(gains, lines, weights, by_cell, by_item):
+        by_round[agents] = surplus.max(axis=1)
+    by_round = np.where(lines.round_due & np.isfinite(by_round), by_round, np.maximum(by_round, 0))
+    terms = by_cell * np.where(by_cell > 0, lines.high, lines.low), by_item, by_round
+    size = sum(float(np.abs(term).sum()) for term in (by_cell * lines.high, by_item, by_round))
+    bound = sum(float(term.sum()) for term in terms) + _ROUNDING * size
+    return Prices(gains, lines, weights, by_cell, by_item, by_round, bound)
+
+
+def _surpluses(
+    gains: Ints, lines: Lines, weights: Floats, by_cell: Floats, by_item: Floats
+) -> Iterator[tuple[slice, Floats]]:
+    count = max(_BLOCK // by_cell.size, 1)
+    for first in range(0, len(gains), count):
+        agents = slice(first, first + count)
+        surplus = gains[agents] * weights[agents, None, None]
+        surplus -= by_cell
+        surplus -= by_item[agents, :, None]
+        surplus[~lines.allowed[agents]] = -np.inf
+        yield agents, surplus
