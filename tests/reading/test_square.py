@@ -113,6 +113,8 @@ def test_a_guess_is_announced(read, content, warning):
         ("A B C\nB C\nC A B\n", "row 2: this row has 2 cells"),
         ("A,B,C\nB,C\nC,A,B\n", "row 2: this row has 2 cells"),
         ("A,B,C\nB,C,A\n", "2 rows of 3 cells"),
+        ("A,B,C\nB,C,A\nC\n", "row 3: this row has 1 cell"),
+        pytest.param(". " * 6_000_000, "too large", id="huge"),
         ("A B .\nB C A\nC A Bb\n", 'row 3, column 3: "Bb" is the rarest of 4'),
         (",Mon,Tue\nAnn,A,\nBob,,B\n", "leave out headings"),
         ({"D5": "A", "E5": "B"}, "unclear where"),

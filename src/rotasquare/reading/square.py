@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rotasquare.model.arrays import Ints
+from rotasquare.model.errors import InputError
 from rotasquare.model.names import fold
 from rotasquare.model.words import listed
 from rotasquare.reading.files.encodings import decode
@@ -17,7 +18,9 @@ from rotasquare.reading.grids.numbered import FIRST_SYMBOL, numbered_cells
 from rotasquare.reading.grids.symbols import all_symbols, empty_marks
 from rotasquare.reading.grids.typed import typed_cells
 from rotasquare.reading.grids.workbook import workbook_cells
-from rotasquare.squares.grid import EMPTY, Cell, first_clash
+from rotasquare.squares.grid import EMPTY, MAX_ORDER, Cell, first_clash
+
+_MOST_TEXT_BYTES = 10 * 2**20  # over a hundred for each cell of the largest square
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,10 @@ def read_square(path: FilePath) -> Square:
     file, data = read_bytes(path)
     if is_workbook(data):
         return _with_any_symbols(workbook_cells(parse(file, data)))
+    if len(data) > _MOST_TEXT_BYTES:
+        raise InputError(
+            f"{file}: the file is too large for a square: the limits are order {MAX_ORDER} and 10 MB of text."
+        )
     decoded = decode(file, data, None)
     text = unicodedata.normalize("NFC", decoded.text).replace("\r\n", "\n").replace("\r", "\n")
     if numbered := numbered_cells(file, text):

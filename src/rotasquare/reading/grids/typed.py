@@ -13,11 +13,11 @@ def typed_cells(file: str, text: str) -> Cells:
     text = _RULE.sub("", text)
     lines = {at: line for at, line in enumerate(text.split("\n"), 1) if line.strip(" ")}
     check_order(text_sheet(file), sum(bool(line.strip(' \t,;|"')) for line in lines.values()))
-    if any(all(mark in line for line in list(lines.values())[-2:]) for mark in SEPARATORS.values() if lines):
+    if any(2 * sum(mark in line for line in lines.values()) > len(lines) for mark in SEPARATORS.values()):
         return _separated(file, text, lines)
     lines = {at: line.expandtabs() for at, line in lines.items() if line.strip()}
     rows = [line.split() for line in lines.values()]
-    if any(len(row) != len(rows) for row in rows):
+    if any(len(row) != len(rows) for row in rows) and max(map(len, rows)) <= len(rows):
         rows = _characters(rows) or _aligned(list(lines.values())) or rows
     return Cells(text_sheet(file), rows, list(lines))
 
