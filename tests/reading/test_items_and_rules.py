@@ -25,8 +25,10 @@ def read(tmp_path):
     "table",
     [
         "Name,Capacity,Minimum\nArt,4,1\nChess,5,\nYoga,6,0",
-        "Room,Workshop,Teacher,Max pupils,Min pupils,Price\n12,Art,Mx A,4,1,5\n14,Chess,Mx B,5,0,5\n9,Yoga,Mx C,6,0,0",
-        "Activity,Min age,Max age,Duration (min),MinSize,MaxSize\nArt,8,12,45,1,4\nChess,7,9,45,0,5\nYoga,7,9,30,0,6",
+        "Room,Workshop,Teacher,Max pupils,Min pupils,Price\n"
+        "12,Art,Mx A,4,1,5\n14,Chess,Mx B,5,0,5\n9,Yoga,Mx C,6,0,0",
+        "Activity,Min age,Max age,Duration (min),minsize,maxsize\n"
+        "Art,8,12,45,1,4\nChess,7,9,45,0,5\nYoga,7,9,30,0,6",
         "Kurs;Mindestteilnehmer;Plätze\nArt;1;4\nChess;0;5\nYoga;0;6",
         "Kurs;minTN;maxTN\nArt;1;4\nChess;0;5\nYoga;0;6",
         "Our clubs\n\nEnw,Lleoedd,min\nArt,4,1\nChess,5,0\nYoga,6,0",
@@ -129,7 +131,7 @@ def test_a_preview_shows_the_table_even_when_reading_fails(tmp_path):
 
 
 def test_rules_table(read):
-    table = "My rules\nRule,Max,Who,Item,Note\nPIN,,ann ,Art,asked by phone\n\nquota,1.0,Grade=8,Chess,\nmeet,,,,\n"
+    table = "My rules\nRule,Max,Who,Item,Note\nPIN,,ann ,Art,phoned\n\nquota,1.0,Grade=8,Chess,\nmeet,,,,\n"
     problem = read(rules=table, rounds=2, capacity=2)
     assert problem.rules == (Pin(who="ann", item="Art"), Quota(who="Grade=8", item="Chess", max=1), Meet())
     assert problem.rules[1].source.endswith("rules.csv, row 5")

@@ -342,3 +342,30 @@ def test_a_huge_problem_is_refused_before_it_is_allocated(read):
         read("Name,A,B\nAnn,1,2\n", rounds=10**12)
     with pytest.raises(rs.InputError, match="too large"):
         read("# ALTERNATIVE NAME 1: A\n999999999999: 1\n", "votes.soc", rounds=1)
+
+
+def test_columns_numbered_like_rounds(read):
+    text = "Name,Period 1,Period 2\nAnn,A,B\nBo,B,C\nCy,C,A\n"
+    assert read(text).rounds == ("Period 1", "Period 2")
+    ranked = read(text, rounds=3)
+    assert ranks_of(ranked)["Bo"] == {"B": 1, "C": 2}
+    assert warned(ranked, "--layout choices-by-round")
+
+
+def test_the_items_table_says_which_lists_are_categories(read, tmp_path):
+    items = save(tmp_path, "Name,Category\nRun,Day\nRide,Day\nOwls,Night\nBats,Night\n", "items.csv")
+    problem = read("Name,Day 1,Day 2,Night 1,Night 2\nAnn,Ride,Run,Owls,Bats\n", items=items, rounds=3)
+    assert (problem.reading.layout, problem.ranks[0, :, 2].tolist()) == ("choices-by-category", [2, 1, 1, 2])
+
+
+@pytest.mark.parametrize("header", ["{}", "Rank [{}]"])
+def test_items_that_sound_like_something_else(read, header):
+    items = ["Name that tune", "First aid", "Second life", "Form", "Value investing"]
+    rows = [["Name", *map(header.format, items)], ["a0", 2, 1, 3, 4, 5], ["a1", 2, 5, 4, 1, 3]]
+    problem = read(rows, rounds=1)
+    assert (problem.agents, list(problem.items)) == (("a0", "a1"), items)
+
+
+def test_a_formula_error_does_not_pass_for_a_blank(tmp_path):
+    path = save_workbook(tmp_path, {"S": [["Name", "A", "B"], ["Ann", 7.5, "#DIV/0!"], ["Bo", 1, 9]]})
+    assert warned(rs.read(path, rounds=2), "#DIV/0!", "C2")

@@ -49,10 +49,12 @@ def test_every_output_reads_back(tmp_path, suffix):
     "text",
     [
         "Who,Round 1,Round 2\nann lee,ART,Chess\nBo Ray,Chess,Yoga\nPupil 03,Yoga,-\nPupil 04,free,Art\n",
-        "Our plan\n\nClass;Name;2;1\n7;Ann Lee;Chess;Art\n7;Bo Ray;Yoga;Chess\n8;Pupil 03;;Yoga\n8;Pupil 04;Art;\n",
+        "Our plan\n\nClass;Name;2;1\n"
+        "7;Ann Lee;Chess;Art\n7;Bo Ray;Yoga;Chess\n8;Pupil 03;;Yoga\n8;Pupil 04;Art;\n",
         "Last name,First name,AM,PM\nLee,Ann,Art,Chess\nRay,Bo,Chess,Yoga\n03,Pupil,Yoga,\n04,Pupil,,Art\n",
         ",Ann Lee,Bo Ray,Pupil 03,Pupil 04\nRound 1,Art,Chess,Yoga,\nRound 2,Chess,Yoga,,Art\n",
-        "agent,item,round\nAnn Lee,Art,1\nAnn Lee,Chess,2\nBo Ray,Chess,1\nBo Ray,Yoga,2\nPupil 03,Yoga,1\nPupil 04,Art,2",
+        "agent,item,round\nAnn Lee,Art,1\nAnn Lee,Chess,2\nBo Ray,Chess,1\n"
+        "Bo Ray,Yoga,2\nPupil 03,Yoga,1\nPupil 04,Art,2",
     ],
 )
 def test_plain_tables(tmp_path, text):

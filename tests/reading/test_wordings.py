@@ -130,7 +130,7 @@ def test_other_questions_are_not_wishes(tmp_path, headers, cell, layout):
         "Фамилия={f}|Имя={g}",
         "氏名={g} {f}",
         "ID=7|Start time=3/1/26 9:00|Completion time=3/1/26 9:05|Email=anonymous|Name=|Your name={g} {f}",
-        "ID=7|Start time=3/1/26 9:00|Completion time=3/1/26 9:05|Email=a@b.example|Name=Pat|Full name={g} {f}",
+        "ID=7|Start time=3/1/26 9:00|Completion time=3/1/26 9:05|Email=a@b.org|Name=Pat|Full name={g} {f}",
     ],
 )
 def test_name_columns_keep_siblings_apart(tmp_path, headers):

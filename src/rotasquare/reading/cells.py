@@ -37,7 +37,7 @@ _CARDINALS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "n
 ORDINAL_ENDINGS = frozenset(
     ["st", "nd", "rd", "th", "er", "ere", "re", "e", "eme", "de", "ste", "te", "a", "o"]
 )
-_AROUND_A_RANK = CHOICE | Words("# no nr top most least best worst last preferred place option 第")
+_AROUND_A_RANK = CHOICE | Words("# no nr top most least best worst last preferred place my 第")
 
 
 def is_blank(text: str) -> bool:
@@ -107,15 +107,16 @@ def word_number(word: str, *, cardinals: bool = False) -> int | None:
 @lru_cache(maxsize=4096)
 def ordinal(text: str, *, any_wording: bool = False) -> int | None:
     """The rank in `1st`, `#3`, `Choice 2` or `Second choice`; with `any_wording`, in `1. toive` too."""
-    if len(text) > 40 or _PLAIN.fullmatch(text):
+    if len(text) > 40 or _PLAIN.fullmatch(text) or re.fullmatch(r"\d+ ?[aAE]", text):  # 5A is a class
         return None
-    found = [value for word in words(text) if (value := word_number(word)) is not None]
-    rest = [word for word in words(text) if word_number(word) is None and word not in ORDINAL_ENDINGS]
-    if len(found) != 1 or (not rest and re.fullmatch(r"\d+ ?[aAE]", text)):  # 5A is a class
+    parts = words(text)
+    found = [at for at, word in enumerate(parts) if word_number(word)]
+    if len(found) != 1:
         return None
-    if any_wording and not _ROUND_OR_SESSION.within(text):
-        return found[0]
-    return found[0] if all(map(_AROUND_A_RANK.within, rest)) else None
+    before, (rank, *after) = parts[: found[0]], parts[found[0] :]
+    rest = [*before, *after[bool(after) and after[0] in ORDINAL_ENDINGS :]]
+    fits = not _ROUND_OR_SESSION.within(text) if any_wording else all(map(_AROUND_A_RANK.within, rest))
+    return word_number(rank) if fits else None
 
 
 def is_round_name(text: str) -> bool:

@@ -15,7 +15,15 @@ from rotasquare.reading.files.sheet import column_letter
 _ADDRESS = re.compile(r"[^@\s]+@[^@\s]+")
 _SAMPLE = 200  # distinct cells that a guess looks at
 _PER_QUESTION = re.compile(r"(points|feedback) - ", re.IGNORECASE)  # what Microsoft Forms adds to a quiz
-_ABOUT_THE_PERSON = vocabulary.TRAIT | vocabulary.CODE | vocabulary.PERSON | vocabulary.TEAM
+_ABOUT_THE_PERSON = (
+    vocabulary.NAME
+    | vocabulary.GIVEN
+    | vocabulary.FAMILY
+    | vocabulary.TRAIT
+    | vocabulary.CODE
+    | vocabulary.PERSON
+    | vocabulary.TEAM
+)
 
 
 @dataclass(eq=False)

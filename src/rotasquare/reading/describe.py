@@ -26,11 +26,11 @@ def describe(problem: Problem, reading: Reading, answers: Answers, notes: Sequen
     yield f"Items: {_quoted(problem.items, most=12)}."
     yield f"Rounds, in order: {_quoted(problem.rounds, most=30)}."
     if answers.categories:
-        yield f"The lists {_quoted(list(answers.categories))} are each ranked on their own, and hold in every round."
+        yield f"{_quoted(list(answers.categories))} are each ranked on their own, for every round."
     yield _worth(reading, answers)
     if reading.ignore:
         yield f"Columns ignored: {_quoted(reading.ignore, most=20)}."
-    yield from notes
+    yield from dict.fromkeys(notes)
 
 
 def _form(reading: Reading) -> str:

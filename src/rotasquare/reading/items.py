@@ -19,7 +19,7 @@ from rotasquare.reading.vocabulary import CAPACITY, CATEGORY, CODE, ITEM, MINIMU
 
 UNSTATED = -1  # in an array of seats
 
-_CLOSED = re.compile(r"[-–—]+|closed|off|no|n/?a|geschlossen|fermé|cerrado", re.IGNORECASE)
+_CLOSED = re.compile(r"[-–—]+|closed|off|no|geschlossen|fermé|cerrado", re.IGNORECASE)
 _UNLIMITED = re.compile(r"unlimited|no limit|any|∞|unbegrenzt|illimité", re.IGNORECASE)
 _NOT_SEATS = vocabulary.DETAIL | Words("age grade year level duration alter klasse* stufe jahrgang* edad")
 _TITLE = NAME | ITEM | vocabulary.SESSION
@@ -67,8 +67,8 @@ def read_items(sheet: Sheet) -> Catalogue:
         raise table.error("the items table has a header but no items.")
     name, code = _name_and_code(table)
     rest = [column for column in table.columns if column not in (name, code)]
-    minimums = [column for column in rest if _is_limit(column, MINIMUM)]
-    limits = [column for column in rest if _is_limit(column, CAPACITY) and column not in minimums]
+    minimums = [column for column in rest if _is_limit(column, MINIMUM, rest)]
+    limits = [column for column in rest if _is_limit(column, CAPACITY, rest) and column not in minimums]
     kinds = _category_columns([column for column in rest if column not in minimums + limits])
     others = [column for column in rest if column not in minimums + limits + kinds]
     limits, rounds = _seat_columns(table, limits, others)
@@ -112,9 +112,13 @@ def _name_and_code(table: Table) -> tuple[Column, Column | None]:
     return name, None if code is name else code
 
 
-def _is_limit(column: Column, limit: Words) -> bool:
-    counts = column.holds_numbers or not column.filled or limit.make_up(column.header)
-    return limit.within(column.header) and counts and not _NOT_SEATS.within(column.header)
+def _is_limit(column: Column, limit: Words, columns: list[Column]) -> bool:
+    """Run together with other letters, as in `minsize` or `Admin`, its opposite must be a header too."""
+    own, opposite = ("min", "max") if limit is MINIMUM else ("max", "min")
+    header = fold(column.header)
+    paired = own in header and any(fold(other.header) == header.replace(own, opposite) for other in columns)
+    counts = column.holds_numbers or not column.filled or limit.make_up(header)
+    return (paired or limit.within(column.header)) and counts and not _NOT_SEATS.within(column.header)
 
 
 def _category_columns(columns: list[Column]) -> list[Column]:
@@ -150,7 +154,8 @@ def _is_seats(text: str) -> bool:
 
 
 def _is_detail(column: Column) -> bool:
-    return _IGNORED.make_up(column.header) or _NOT_SEATS.within(column.header)
+    is_numbered = any(map(str.isdigit, column.header))  # Year 1 is a round
+    return not is_numbered and (_IGNORED.make_up(column.header) or _NOT_SEATS.within(column.header))
 
 
 def _without_limit(header: str) -> str:
@@ -166,7 +171,7 @@ def _round_names(table: Table, rounds: list[Column]) -> Names | None:
 
 
 def seat_count(table: Table, column: Column, text: str, blank: int = UNSTATED) -> int:
-    if _CLOSED.fullmatch(text):
+    if _CLOSED.fullmatch(text) and not (is_blank(text) and CAPACITY.within(column.header)):
         return 0
     if _UNLIMITED.fullmatch(text):
         return MAX_SEATS

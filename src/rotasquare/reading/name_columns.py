@@ -33,9 +33,8 @@ class Identity:
     def name_cells(self, rows: int) -> list[str]:
         if not self.names:
             return [""] * rows
-        return [
-            " ".join(" ".join(parts).split()) for parts in zip(*(c.cells for c in self.names), strict=True)
-        ]
+        joined = (" ".join(parts) for parts in zip(*(column.cells for column in self.names), strict=True))
+        return [" ".join(name.split()) for name in joined]
 
 
 def find_identity(columns: Sequence[Column], named: Sequence[Column] = (), *, guess: bool = True) -> Identity:
@@ -95,7 +94,7 @@ def _by_header(columns: Sequence[Column]) -> list[Column]:
 
 
 def _is_called_a_name(column: Column) -> bool:
-    if column.is_comment and not _ANY_NAME.make_up(column.header):
+    if (column.is_comment or column.holds_numbers) and not column.is_about_the_person:
         return False
     is_bare_half = _FIRST.make_up(column.header) or _LAST.make_up(column.header)
     return _ANY_NAME.within(column.header) or PERSON.make_up(column.header) or is_bare_half

@@ -1,4 +1,4 @@
-"""The rules table: the columns `rule, who, item, round, other, min, max`, of which unused ones may be absent."""
+"""The rules table: the columns `rule, who, item, round, other, min, max`; unused ones may be absent."""
 
 import os
 from collections.abc import Iterable

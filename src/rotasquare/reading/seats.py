@@ -26,9 +26,7 @@ def settle_seats(
     if rounds is None:
         missing["rounds"] = _workable_rounds(answers, people, context)
         rounds = numbered(missing["rounds"])
-    capacity, minimum = (
-        _seats(name, answers.items, rounds, context, warn=True) for name in ("capacity", "minimum")
-    )
+    capacity, minimum = (_seats(name, answers.items, rounds, context) for name in ("capacity", "minimum"))
     minimum = np.maximum(minimum, 0)
     if (unstated := capacity == UNSTATED).any():
         enough = _workable_capacity(people, capacity, minimum)
@@ -42,8 +40,8 @@ def settle_seats(
     return rounds, capacity, minimum
 
 
-def _seats(name: str, items: Names, rounds: Rounds, context: Context, *, warn: bool = False) -> Ints:
-    """An items file outranks the option, which outranks the workbook's own sheet; closed cells stay closed."""
+def _seats(name: str, items: Names, rounds: Rounds, context: Context) -> Ints:
+    """An items file outranks the option, which outranks the open cells of the workbook's own sheet."""
     seats = np.full((len(items), len(rounds.names)), UNSTATED)
     if catalogue := context.catalogue:
         stated = getattr(catalogue, name)
@@ -57,9 +55,9 @@ def _seats(name: str, items: Names, rounds: Rounds, context: Context, *, warn: b
     replaced = seats == UNSTATED
     if catalogue and context.options.items is None:
         replaced = (seats != 0) | (name == "minimum") | (not isinstance(given, Real))
-        if warn and (replaced & (seats != option) & (seats != UNSTATED)).any():
+        if (replaced & (seats != option) & (seats != UNSTATED)).any():
             context.notes.append(f"--{name} replaces the numbers in {catalogue.place}.")
-    elif catalogue and warn and not replaced.any():
+    elif catalogue and not replaced.any():
         context.warnings.append(f"--{name} was not used, since {catalogue.place} gives one for every item.")
     return np.where(replaced, option, seats)
 

@@ -1,6 +1,7 @@
 """From a sheet to columns under their headers, past titles, notes and repeated header rows."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +15,7 @@ from rotasquare.reading.files.limits import MAX_COLUMNS
 from rotasquare.reading.files.sheet import Sheet, column_letter
 
 _TOP = 60  # rows among which the header is looked for
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff")) | {0xA0: " "}
 _SECOND_ROW_FILLERS = ("", "response", "open-ended response")
 _TOTAL = re.compile(r"(grand )?totals?:?|sum(me)?:?|average:?|mean:?|count:?|gesamt:?", re.IGNORECASE)
 
@@ -102,7 +103,8 @@ class Table:
 
 
 def tidy(text: str) -> str:
-    return text.strip() if text.isascii() else text.translate(_INVISIBLE).strip()
+    """Without stray spaces, and with one spelling for what looks the same."""
+    return (text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE))).strip()
 
 
 def make_table(sheet: Sheet, header_row: int | None = None, *, plain: bool = False) -> Table:

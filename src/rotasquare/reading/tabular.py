@@ -109,8 +109,8 @@ def _choose_sheet(source: Source, context: Context) -> _Candidate:
     ]:
         names = listed([f'"{rival.table.sheet.name}"' for rival in rivals])
         context.warnings.append(
-            f'{source.file}: only the sheet "{best.table.sheet.name}" was read, though {names} may hold answers '
-            "too. Choose with --sheet, or put everyone on one sheet."
+            f'{source.file}: only the sheet "{best.table.sheet.name}" was read, though {names} may hold '
+            "answers too. Choose with --sheet, or put everyone on one sheet."
         )
     return best
 
@@ -175,7 +175,7 @@ def _unknown(table: Table, context: Context) -> str:
     return (
         f"{fault}. Row {table.header_row} was taken for the header: {headers}. Wishes can be a column for "
         "each choice (Name, Choice 1, Choice 2), a column for each item with ranks or scores, or a row for "
-        "each person and item. Try --header-row, --separator or --layout, or start from `rotasquare template`."
+        "each person and item. Try --header-row or --layout, or start from `rotasquare template`."
     )
 
 
@@ -192,7 +192,7 @@ def _warn_of_unused(table: Table, columns: list[Column], wishes: Wishes, context
     def suspect(column: Column) -> bool:
         if column.is_aside or not column.filled:
             return False
-        if column.holds_numbers:
+        if column.holds_numbers or column.share(lambda text: text[0].isdigit()) > 0.5:
             return wishes.choices is None
         return column.share(lambda text: fold(text) in items) > 0.5 or vocabulary.CHOICE.within(column.header)
 
@@ -215,14 +215,15 @@ def _grid(
     twice = repeated_rows(entries.row, cells)
     if wishes.kind == "scores" and (differs := grid.flat[cells] != entries.amount).any():
         rows = entries.row[cells == cells[differs.argmax()]].tolist()
+        item = wishes.items[entries.item[differs.argmax()]]
         raise table.error(
-            f'{table.rows_named(rows)} give one person different scores for "{wishes.items[entries.item[differs.argmax()]]}". '
+            f'{table.rows_named(rows)} give one person different scores for "{item}". '
             "Keep one; or, if these are two people, give them different names."
         )
     if twice:
         outcome = "keeps its better rank" if wishes.kind == "ranks" else "counts once"
         namesakes = " If two people share a name, give them different names." * layout.several_rows
         context.warnings.append(
-            f"{table.place()}: an item is chosen again in {table.rows_named(twice)}, and {outcome}.{namesakes}"
+            f"{table.place()}: an item chosen twice {outcome} ({table.rows_named(twice)}).{namesakes}"
         )
     return grid

@@ -55,11 +55,11 @@ TEAM = Words("team group gruppe groupe équipe grupo equipo")
 BYSTANDER = Words(
     "parent* guardian* mother* father* carer* teacher* tutor* friend* buddy partner* contact emergency "
     "sibling* supervisor* advisor* counselor* school eltern* erziehungs* lehrer* *lehrkraft freund* "
-    "responsable professeur ami amie padre* madre amigo* genitore ouder* recipient"
+    "responsable professeur ami amie padre* madre amigo* genitore ouder*"
 )
 NAME = Words(
-    "name names full_name nom noms nombre nome naam navn namn nimi név jméno meno *name имя фио "
-    "*氏名 *名前 *姓名 이름 성명 الاسم שם όνομα ονοματεπώνυμο adı_soyadı ad_soyad nama tên"
+    "name names full_name nom noms nombre nome naam navn namn nimi név jméno meno *name имя фио *氏名 *名前 "
+    "*姓名 이름 성명 الاسم שם όνομα ονοματεπώνυμο adı_soyadı ad_soyad nama tên"
 )
 GIVEN = Words(
     "first_name* given_name* forename* christian_name fname vorname* rufname prénom* voornaam roepnaam "
@@ -79,19 +79,21 @@ TIME = Words(
     "carimbo* tijdstempel tidsstämpel aikaleima datum fecha"
 )
 TRAIT = Words(
-    "grade grade_level year year_group age class form level homeroom house tent cabin bunk section gender sex "
-    "pgy cohort campus room phone telephone mobile zip postcode gpa seniority birth born dob "
-    "klasse stufe jahrgang* alter geschlecht telefon* classe niveau année grado curso edad clase turma idade "
-    "anno età klas leeftijd groep årskurs klass luokka klasa класс"
+    "grade grade_level year year_group age class form level homeroom house tent cabin bunk section gender "
+    "sex pgy cohort campus room phone telephone mobile zip postcode gpa seniority birth born dob klasse "
+    "stufe jahrgang* alter geschlecht telefon* classe niveau année grado curso edad clase turma idade anno "
+    "età klas leeftijd groep årskurs klass luokka klasa класс"
 )
 BOOKKEEPING = Words(
     "progress duration duration_in_seconds finished status response_type ip_address location_latitude "
-    "location_longitude distribution_channel user_language language external_reference collector_id "
-    "external_data_reference q_recaptcha_score total total_points sum average mean count quiz_feedback summe"
+    "location_longitude distribution_channel user_language external_reference collector_id "
+    "external_data_reference q_recaptcha_score total total_points sum average mean count quiz_feedback "
+    "summe"
 )
 MEASURE = Words(
-    "price unit_price cost* amount quantity qty debit credit balance tax vat salary revenue sales profit stock "
-    "population temperature humidity latitude longitude height preis menge betrag prix quantité montant"
+    "price unit_price cost* amount quantity qty debit credit balance tax vat salary revenue sales profit "
+    "stock population temperature humidity latitude longitude height preis menge betrag prix quantité "
+    "montant"
 )
 COMMENT = Words(
     "comment* remark* note notes feedback anything why reason* explain allerg* dietary medical questions "
@@ -100,7 +102,8 @@ COMMENT = Words(
 CHOICE = Words(
     "choice* pick preference* pref priorit* prio wish* favo* rank ranked *wahl *wunsch präferenz rang platz "
     "choix vœu* voeu* souhait opción opção elección preferencia prioridad* escolha scelta preferenza *keuze "
-    "keus voorkeur val valg *valet ønske önskemål toive valinta wybór volba tercih выбор *希望 *志愿 *志望 지망"
+    "keus voorkeur val valg *valet ønske önskemål toive valinta wybór volba tercih выбор *希望 *志愿 *志望 "
+    "지망"
 )
 RANK = Words("rank* order position priorit* prio choice rang* reihenfolge classe[zm]* orden* ordre volgorde")
 SCORE = Words(
@@ -125,8 +128,8 @@ ROUND_NAME = Words(
 )
 SESSION = Words("session* sesión sessione sessie séance")  # an item at one school and a round at the next
 CAPACITY = Words(
-    "capacit* cap max maxi maxim* seats places spaces spots slots size limit quota *plätze kapazität höchst* "
-    "plazas cupo* aforo capacidad* vagas posti massimo plaatsen plekken platser plasser miejsc*"
+    "capacit* cap max maxi maxim* seats places spaces spots slots size limit quota *plätze kapazität "
+    "höchst* plazas cupo* aforo capacidad* vagas posti massimo plaatsen plekken platser plasser miejsc*"
 )
 MINIMUM = Words("min mini minim* mindest* at_least")
 CATEGORY = Words("categor* kategori* type kind group area bereich tipo")

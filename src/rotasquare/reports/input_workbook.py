@@ -36,12 +36,12 @@ _RULES_HELP: Rows = [
 ]
 _ITEMS_HELP: list[Cell] = [
     "Items",
-    "One item a row. Each column after Minimum is a round, and holds the most people that the item takes then; "
-    "0 closes it. Add, rename or delete those columns to change the rounds. Category is for quota rules.",
+    "One item a row. Each column after Minimum is a round, and holds the most people that the item takes "
+    "then; 0 closes it. Add, rename or delete those columns to change the rounds. Category is for quotas.",
 ]
 _PLAN_HELP: list[Cell] = [
     "To plan",
-    "Drop this workbook on the page that `rotasquare serve` opens, or run `rotasquare solve FILE -o plan.xlsx`.",
+    "Drop this workbook on the page of `rotasquare serve`, or run `rotasquare solve FILE -o plan.xlsx`.",
 ]
 _EXAMPLE_ITEMS = {
     "Pottery": "Arts",
@@ -88,7 +88,8 @@ def template_workbook() -> bytes:
 def problem_workbook(problem: Problem) -> bytes:
     book, points = Book(), _points(problem)
     meaning = "a rank: 1 is best, and blank is unranked. Settings has the points for each rank"
-    preferences = f"One person a row, or one for each round. Each item's cell is {meaning if points else 'a score: more is better'}."
+    meaning = meaning if points else "a score: more is better"
+    preferences = f"A row for each person, or for each person and round. Under each item is {meaning}."
     _instructions(book, [["Preferences", preferences], _ITEMS_HELP, _PLAN_HELP, *_RULES_HELP])
     by_round = not all(same_every_round(a) for a in (problem.values, problem.ranks) if a is not None)
     ranks = problem.ranks

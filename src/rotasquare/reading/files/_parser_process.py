@@ -108,8 +108,8 @@ def main(folder: str, memory: str, most: str) -> None:
         _send("encrypted")
     except MemoryError:
         _send("too wide")
-    except CalamineError:
-        _send(_cause(data))
+    except CalamineError as error:
+        _send("too wide" if "limit" in str(error).lower() else _cause(data))
 
 
 if __name__ == "__main__":

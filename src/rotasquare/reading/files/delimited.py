@@ -16,13 +16,14 @@ SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|"}  # on a t
 
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\r?\n', re.IGNORECASE)
 _GUARDED = re.compile(r"""'([' ]*[=+\-@\t\r].*)|="([^"]*)\"""", re.DOTALL)
+_MARKDOWN = re.compile(r"^(?:```\w*|\|[-:| ]*---[-:| ]*)(?=\r?$)", re.MULTILINE)  # a fence, or a table's rule
 _END = "\x00"  # never in decoded text, so it shows whether the last quotation was closed
 _SAMPLE_ROWS = 300
 
 
 def split_text(file: str, text: str, separator: str | None = None) -> Sheet:
     separator = None if separator is None else _given_separator(separator)
-    first = 1
+    text, first = _MARKDOWN.sub("", text) if "```" in text or "|" in text[:1000] else text, 1
     if declared := _DECLARED.match(text):
         separator, text, first = separator or _given_separator(declared[1]), text[declared.end() :], 2
     separator = separator or _sniff(text)

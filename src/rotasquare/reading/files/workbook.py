@@ -6,13 +6,17 @@ workbook with a far-off cell, or a damaged one, does that. So it runs in a child
 
 import io
 import marshal
+import re
 import subprocess
 import sys
 import zipfile
+import zlib
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
 from rotasquare.model.errors import InputError
+from rotasquare.model.words import listed
 from rotasquare.reading.files.limits import MAX_POSITIONS, MAX_UNPACKED_BYTES, TOO_WIDE
 from rotasquare.reading.files.sheet import Sheet, Source
 
@@ -20,6 +24,9 @@ _BASE_MEMORY = 700 * 2**20  # a sheet at the limit of positions takes about 500 
 _MEMORY_PER_BYTE = 8
 _BASE_SECONDS = 20
 _BYTES_PER_SECOND = 2**20
+_LARGEST_SEARCHED = 64 * 2**20
+_ERROR_CELL = re.compile(rb'<c r="([A-Z]+\d+)"[^<>]* t="e"')
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError)
 _PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
@@ -42,7 +49,7 @@ def open_workbook(file: str, data: bytes) -> Source:
             case ("too wide",):
                 raise Sheet(file, current, [], []).error(TOO_WIDE)
             case ("done",):
-                return Source(file, tuple(sheets))
+                return Source(file, tuple(sheets), warnings=_failed_formulas(file, data))
     if b"memory allocation" in child.stderr:
         raise Sheet(file, current, [], []).error(f"the workbook is damaged, or {TOO_WIDE}")
     raise _damaged(file)
@@ -52,7 +59,7 @@ def _unpacked_size(file: str, data: bytes) -> int:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             parts = archive.infolist()
-    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+    except _ZIP_ERRORS:
         raise _damaged(file) from None
     size = sum(part.file_size for part in parts)
     if size > MAX_UNPACKED_BYTES:
@@ -65,6 +72,18 @@ def _unpacked_size(file: str, data: bytes) -> int:
             "Unpack it, or save the table as CSV, XLSX, XLS or ODS."
         )
     return size
+
+
+def _failed_formulas(file: str, data: bytes) -> tuple[str, ...]:
+    """The parser hands over a cell such as #DIV/0! as a blank, which must not pass unseen."""
+    cells: list[bytes] = []
+    with suppress(*_ZIP_ERRORS), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for part in archive.infolist():
+            if part.filename.startswith("xl/worksheets/") and part.file_size < _LARGEST_SEARCHED:
+                content = archive.read(part)
+                cells += _ERROR_CELL.findall(content) if b't="e"' in content else []
+    found = listed([cell.decode() for cell in cells])
+    return (f"{file}: a formula error such as #DIV/0! was read as a blank in {found}.",) if cells else ()
 
 
 def _run_parser(file: str, data: bytes, size: int) -> subprocess.CompletedProcess[bytes]:

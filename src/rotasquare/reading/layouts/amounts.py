@@ -67,7 +67,7 @@ def _decimal(table: Table, columns: Sequence[Column], context: Context) -> str:
         )
     elif certain:
         context.warnings.append(
-            f'{table.place()} has both "{certain["."]}" and "{certain[","]}"; each was read as a decimal fraction.'
+            f'{table.place()} has both "{certain["."]}" and "{certain[","]}"; both marks count as decimal.'
         )
     if table.sheet.separator is None and "." in doubtful:
         return "."  # that is how a workbook's own numbers arrive
@@ -132,7 +132,7 @@ def settle_kind(
     kept = (ranks != 0) & ~wrong
     if tied := repeated_rows(entries.row[kept], lists[kept], ranks[kept].astype(np.int64)):
         context.warnings.append(
-            f"{table.place()}: a rank is used twice in {table.rows_named(tied)}. Tied ranks share their value."
+            f"{table.place()}: a rank is used twice in {table.rows_named(tied)}. Ties share their value."
         )
     return "ranks", entries.where(kept)
 
@@ -159,7 +159,7 @@ def _evident_kind(lists: Ints, values: Floats, things: int, stated: str | None) 
 
 
 def _gapped_ranks(lists: Ints, values: Floats, things: int) -> bool:
-    """Whether ranks remain likely: ties averaged as 1.5, or one slip among many numbers that could be ranks."""
+    """Whether ranks remain likely: ties averaged as 1.5, or one slip among many possible ranks."""
     sizes, sums = np.bincount(lists), np.bincount(lists, values)
     averaged = bool((sums == sizes * (sizes + 1) / 2).all() and values.min() >= 1)
     fractional = (values < 1) | (values != np.rint(values))

@@ -60,6 +60,8 @@ def _readings(column: Column) -> Iterator[Numbered]:
         dotted = header[token.end() : token.end() + 1] in (".", "°")
         timed = _TIMING.within(texts[last + 1] if is_ordinal or dotted else texts[first - 1])
         before, after = CHOICE.within(texts[first - 1]), CHOICE.within(texts[last + 1])
+        if is_ordinal and texts[last + 1] and not after:  # Rank [First aid]
+            before = False
         clarity = 0 if timed else 2 * is_ordinal + 2 * (before and texts[at].isdecimal()) + (before or after)
         called = before or after or (is_ordinal and CHOICE.within(texts[last + 2]))
         start = tokens[first - 1 - (before and not timed)].start()

@@ -99,13 +99,18 @@ def _judged(found: list[Numbered], context: Context) -> list[_Run]:
     evidence = _evidence(found, columns, context) or (Evidence.POSSIBLE if forced else None)
     if evidence is None:
         return []
-    named_as_rounds = ROUND.within(first.stem) or CHOICE.within(first.stem)
-    if first.timed and named_as_rounds and context.options.layout != "choices":
-        doubt = (
-            "each column was read as the one wish for its round. If they are ranked, give --layout choices."
-        )
-        return [_Run(column.header, [column], [1], evidence, doubt) for column in columns]
-    return [_Run(first.stem, columns, [each.rank for each in found], evidence)]
+    ranks, stem = [each.rank for each in found], first.stem
+    is_category = context.catalogue and fold(stem) in map(fold, context.catalogue.categories)
+    if not first.timed or is_category or not (ROUND.within(stem) or CHOICE.within(stem)):
+        return [_Run(stem, columns, ranks, evidence)]
+    # Period 1, Period 2: these are rounds, unless the rounds come from elsewhere.
+    layout = context.options.layout
+    by_round = layout == "choices-by-round" if forced else CHOICE.within(stem) or not context.options.rounds
+    if by_round:
+        doubt = "each column was read as the one wish for its round. For ranks, give --layout choices."
+        return [_Run(column.header, [column], [1], evidence, None if forced else doubt) for column in columns]
+    doubt = "these were read as ranked choices. If each is a round, give --layout choices-by-round."
+    return [_Run(stem, columns, ranks, evidence, None if forced else doubt)]
 
 
 def _evidence(found: list[Numbered], columns: list[Column], context: Context) -> Evidence | None:
@@ -118,8 +123,7 @@ def _evidence(found: list[Numbered], columns: list[Column], context: Context) ->
         called_so = worded or counted_off or (on_the_list and not _named_in_brackets(found, context))
         alone = len(found) == 1 and (not on_the_list or _named_in_brackets(found, context))
         return Evidence.WORDS if are_codes and called_so and not alone else None
-    in_order = worded and len(found) > 1  # then a cell such as Option 2 is an item
-    if not on_the_list and not in_order and all(column.share(ordinal) > 0.5 for column in filled):
+    if not on_the_list and all(column.share(ordinal) > 0.5 for column in filled):
         return None
     if on_the_list or worded:
         return Evidence.WORDS if on_the_list or _repeat(filled) else Evidence.SHAPE
@@ -141,7 +145,7 @@ def _named_in_brackets(found: list[Numbered], context: Context) -> bool:
 def _repeat(columns: Sequence[Column]) -> bool:
     """Items come up again and again, as free text does not."""
     cells = [fold(text) for column in columns for text in column.cells[:2000] if not is_blank(text)]
-    return len(set(cells)) <= 0.8 * len(cells)
+    return len(set(cells)) <= max(12, 0.8 * len(cells))
 
 
 def _rows(columns: Sequence[Column]) -> list[list[str]]:
@@ -160,7 +164,7 @@ def _are_choices(columns: Sequence[Column], *, distinct: bool = True) -> bool:
 
 
 def could_be_codes(columns: Sequence[Column]) -> bool:
-    """Numbered columns whose numbers no row repeats, which scores would, and that are too many to be ranks."""
+    """Numbered columns with too many numbers for ranks, and without the repeats that scores would have."""
     runs = numbered_runs(columns)
     if sum(map(len, runs)) != len(columns) or any(c.share(lambda t: whole(t) is None) for c in columns):
         return False
@@ -182,7 +186,7 @@ def _best(runs: list[_Run]) -> list[_Run]:
     longest = max(len(run.columns) for run in runs if run.evidence == top)
     sure = [run for run in runs if run.evidence == top and (len(run.columns) > 1 or longest == 1)]
     items = frozenset[str]().union(*(run.items for run in sure))
-    return [run for run in runs if run in sure or len(run.items & items) >= len(run.items) / 2]
+    return [run for run in runs if run in sure or len(run.items & items) >= len(run.items) / 3]
 
 
 def _with_spare(run: _Run, columns: Sequence[Column]) -> _Run:

@@ -1,4 +1,4 @@
-"""Where each person gave several lists, tells whether they are for rounds, for categories, or alternatives."""
+"""Tells whether several lists from each person are for rounds, for categories, or alternatives."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,6 +12,9 @@ from rotasquare.reading.columns import Column
 from rotasquare.reading.context import Context
 from rotasquare.reading.layouts.round_names import are_rounds, distinguishing
 from rotasquare.reading.layouts.wishes import Entries, Wishes
+from rotasquare.reading.vocabulary import words
+
+_FORCED = {"choices-by-round": "round", "choices-by-category": "category"}
 
 
 @dataclass(frozen=True)
@@ -47,20 +50,19 @@ class Lists:
 def arrange(lists: Sequence[WishList], context: Context) -> Lists:
     headings = [each.heading for each in lists]
     names = distinguishing(headings)
-    forced = {"choices-by-round": "round", "choices-by-category": "category"}.get(
-        context.options.layout or ""
-    )
-    if len(lists) == 1:
+    forced = _FORCED.get(context.options.layout or "")
+    if len(lists) == 1 or forced == "round":
         return Lists(forced, names)
-    if not forced and are_rounds(names, context) and len(set(map(fold, headings))) > 1:
-        return Lists("round", names)
-    if not forced and _are_alternatives(lists):
-        return Lists(None, names)
-    if forced != "round" and (categories := _categories(headings, context)):
+    timed = are_rounds(names, context) and len(set(map(fold, headings))) > 1
+    in_grid = timed and context.catalogue is not None and context.catalogue.rounds is not None
+    if (categories := _categories(headings, context)) and (forced or not in_grid):
         return Lists("category", categories)
+    if forced or timed:
+        return Lists(forced or "round", names)
+    if _are_alternatives(lists):
+        return Lists(None, names)
     shared = sum(len(each.items) for each in lists) - len(frozenset[str]().union(*(e.items for e in lists)))
-    overlap = shared > 0.2 * min(len(each.items) for each in lists)
-    return Lists(forced or ("round" if overlap else "category"), names)
+    return Lists("round" if shared > 0.2 * min(len(each.items) for each in lists) else "category", names)
 
 
 def list_of_each(parts: list[Entries]) -> Ints:
@@ -77,5 +79,6 @@ def _are_alternatives(lists: Sequence[WishList]) -> bool:
 def _categories(headings: list[str], context: Context) -> list[str] | None:
     """The category of the items table that each heading mentions."""
     known = sorted(context.catalogue.categories, key=len, reverse=True) if context.catalogue else []
-    found = [next((name for name in known if fold(name) in fold(heading)), "") for heading in headings]
+    spaced = {name: f" {' '.join(words(name))} " for name in [*known, *headings]}
+    found = [next((name for name in known if spaced[name] in spaced[heading]), "") for heading in headings]
     return found if all(found) and len(set(found)) == len(found) else None

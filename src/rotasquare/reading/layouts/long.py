@@ -107,6 +107,10 @@ def _read(roles: _Roles, context: Context, table: Table, people: Ints) -> Wishes
     chosen, (values,) = names.of_cells(item), amounts(table, [amount], context)
     for row in np.flatnonzero((chosen == NOTHING) & ~np.isnan(values)).tolist():
         raise table.error("this row names no item.", row, item)
+    if blank := np.flatnonzero((chosen != NOTHING) & np.isnan(values)).tolist():
+        context.warnings.append(
+            f"{table.place(None, amount)}: a blank counts as no wish in {table.rows_named(blank)}."
+        )
     entries, items = Entries.of(amount, chosen, when, values), names.names()
     parts = [f'"{item.title}" names the item', f'"{amount.title}" holds the numbers']
     context.notes.append(

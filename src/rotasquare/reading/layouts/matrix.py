@@ -110,5 +110,5 @@ def _check_headers(table: Table, grids: list[Grid], context: Context) -> None:
         context.ask_for(
             ["layout"],
             f'{table.place()}: the numbers under "{columns[0].header}" and the next columns could be the '
-            "codes of items, or ranks or scores. Give --layout choices for codes, or else --ranks or --scores.",
+            "codes of items, ranks or scores. Give --layout choices for codes, or else --ranks or --scores.",
         )

@@ -35,6 +35,8 @@ def item_grids(table: Table, columns: Sequence[Column], context: Context) -> lis
     if not grids:
         chosen = _plain(table, columns, context)
         return [_labelled(chosen)] if chosen else []
+    if len(grids) > 1 and ranking_share([column for grid in grids for column in grid.columns]) >= MOSTLY:
+        return grids
     # A form may have other grids too, such as how sure the pupil feels about each subject.
     grids = [grid for grid in grids if _listed(grid, context)] or grids
     grids = [grid for grid in grids if _is_ranking(grid)] or grids
@@ -88,8 +90,8 @@ def _is_question(text: str) -> bool:
 
 def _labelled_within(question: str, columns: list[Column], labels: list[str]) -> Grid:
     """The question may go on past the first dash: `Rank these - 1 is best - Pottery`."""
-    more, dash, _ = shared_start(labels).rpartition(" - ")
-    labels = [label[len(more + dash) :].lstrip("-– ") or label for label in labels]
+    more, dash, _ = ("" if columns[0].header.endswith("]") else shared_start(labels)).rpartition(" - ")
+    labels = [label[len(more + dash) :] or label for label in labels]
     free_text = [label.endswith("- Text") for label in labels]  # what was typed beside "Other"
     kept = [at for at, typed in enumerate(free_text) if not typed]
     return Grid(f"{question}{dash}{more}", [columns[at] for at in kept], [labels[at] for at in kept])
@@ -134,10 +136,12 @@ def _joins(column: Column, between: bool, core: list[Column], table: Table) -> b
 def _numbers_the_people(table: Table, numeric: list[Column]) -> bool:
     """Whether the first column is a row or student number under a header that does not say so."""
     first, *rest = numeric
-    numbers = [value for text in first.cells if (value := whole(text)) is not None]
-    if first is not table.columns[0] or len(numbers) < len(table) or not rest:
+    if first is not table.columns[0] or not rest:
         return False
-    if not first.header or vocabulary.NAME.within(first.header):
+    numbers = [value for text in first.cells if (value := whole(text)) is not None]
+    if len(numbers) < len(table):
+        return False
+    if not first.header or first.is_about_the_person:
         return True
     if len(set(numbers)) < 0.9 * len(numbers) or len(numbers) < 3:
         return False
@@ -157,16 +161,18 @@ def _asked_alike(columns: list[Column]) -> list[Column]:
 
 
 def _ranked_together(likely: list[Column], numeric: list[Column]) -> list[Column]:
-    """Where rows are rankings with a column more or a few less, those are the items, whatever the headers."""
-    if len(likely) < 2 or (share := ranking_share(likely)) == 1:
+    """Where rows are rankings with a few columns more or less, those are the items, whatever the headers."""
+    if not likely or (share := ranking_share(likely)) == 1 or len(numeric) > 200:
         return likely
-    if len(numeric) <= 200 and len(likely[0].cells) >= 3:
-        trials = [sorted([*likely, c], key=lambda c: c.index) for c in numeric if c not in likely]
-        ends = [(a, b) for a in range(_EDGE_COLUMNS + 1) for b in range(_EDGE_COLUMNS + 1 - a)]
-        trials += [likely[a : len(likely) - b] for a, b in sorted(ends, key=sum)[1:]]
-        for trial in trials:
-            if len(trial) >= 3 and ranking_share(trial) >= max(0.85, share + 0.3):
-                return trial
+    among = [column for column in numeric if likely[0].index <= column.index <= likely[-1].index]
+    larger = [among, [column for column in numeric if column.index >= likely[0].index], numeric]
+    larger += ([c for c in numeric if c in among or c is extra] for extra in numeric if extra not in among)
+    if found := next((trial for trial in larger if ranking_share(trial) > max(0.85, share)), None):
+        return found
+    ends = [(a, b) for a in range(_EDGE_COLUMNS + 1) for b in range(_EDGE_COLUMNS + 1 - a)]
+    for trial in (likely[a : len(likely) - b] for a, b in sorted(ends, key=sum)[1:]):
+        if len(trial) >= 3 and len(likely[0].cells) >= 3 and ranking_share(trial) >= max(0.85, share + 0.3):
+            return trial
     return likely
 
 

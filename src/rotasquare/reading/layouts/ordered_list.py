@@ -68,11 +68,11 @@ def _question(column: Column, context: Context) -> _Question | None:
     if column.holds_times or column.holds_addresses or (_FREE_TEXT.within(column.header) and not worded):
         return None
     mark = next((mark for mark in _MARKS if column.share(re.compile(re.escape(mark)).search) > 0.5), None)
-    if mark is None or (column.holds_numbers and not forced):
+    if mark is None or (mark == "," and column.holds_numbers and not forced):
         return None
     rows = [[fold(part) for part in _parts(text, mark, context)] for text in islice(column.answers, 200)]
     counts = Counter(part for row in rows for part in row)
-    varied = len(counts) <= 0.7 * counts.total() or (len(rows) == 1 and mark == ";")
+    varied = len(counts) <= 0.7 * counts.total() or all(text.endswith(";") for text in column.answers)
     if not varied and not (forced or (worded and mark == ";")):
         return None
     catalogue = context.catalogue

@@ -51,7 +51,7 @@ def read(text: str, context: Context) -> Answers:
 
 
 def _header(file: str, lines: list[str], context: Context) -> tuple[dict[str, str], dict[int, str]]:
-    matches = [match for line in lines if (match := _FIELD.fullmatch(line))]
+    matches = [match for line in lines if (match := _FIELD.fullmatch(" ".join(line.split())))]
     fields = {match[1].upper(): match[3].strip() for match in matches}
     names = {int(match[2]): match[3].strip() or f"Item {match[2]}" for match in matches if match[2]}
     if f".{fields.get('DATA TYPE', 'soc').lower()}" not in _SUFFIXES:

@@ -15,23 +15,30 @@ from rotasquare.reading.layouts.round_names import are_rounds
 from rotasquare.reading.layouts.several_rows import Repeats
 from rotasquare.reading.layouts.wishes import NOTHING, Entries, Evidence, Layout, Wishes
 from rotasquare.reading.table import Table
+from rotasquare.reading.vocabulary import RANK
 
 
 def find(rows: Repeats, context: Context) -> Layout | None:
     amount = amount_column(rows, context)
-    if amount is None:
+    if amount is None or not (rows.often or context.options.layout):
         return None
     rest = [column for column in rows.others if column is not amount and column.header]
     timed = [column for column in rest if are_rounds([column.header], context) and not column.holds_times]
-    rounds = timed if len(timed) > 1 and rows.often else _sharing_items(rest, rows)
-    if len(rounds) < 2 or not (rows.often or context.options.layout):
-        return None
-    if all(column.holds_numbers for column in rounds if column.filled) and not context.catalogue:
+    rounds = timed if len(timed) > 1 else _one_filled(rest) or _sharing_items(rest, rows)
+    are_numbers = all(column.holds_numbers for column in rounds if column.filled)
+    if len(rounds) < 2 or (are_numbers and not RANK.within(amount.header)):
         return None
     read = partial(_read, amount, rounds, context)
     return Layout(
         "ranked-cells", [amount, *rounds], Evidence.ROWS, read, several_rows=True, person=rows.person
     )
+
+
+def _one_filled(columns: list[Column]) -> list[Column]:
+    """Columns of which nearly every row fills exactly one."""
+    sparse = [column for column in columns if column.filled < len(column.cells) and not column.is_aside]
+    filled = [sum(map(bool, row)) for row in zip(*(column.cells[:300] for column in sparse), strict=True)]
+    return sparse if len(sparse) > 1 and filled.count(1) >= 0.9 * len(filled) else []
 
 
 def _sharing_items(columns: list[Column], rows: Repeats) -> list[Column]:

@@ -1,4 +1,4 @@
-"""The input workbook that `write(problem, …)` saves. Nothing in it is guessed, so that it reads back equal."""
+"""The input workbook that `write(problem, …)` saves. Nothing is guessed, so it reads back equal."""
 
 import re
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""A row for each person and round, holding a matrix or choices; or for each person and item, with rounds across."""
+"""A matrix or choices with a row for each person and round; or a row for each item, with rounds across."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace

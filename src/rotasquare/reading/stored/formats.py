@@ -130,5 +130,6 @@ def _disagreement(source: Source, placements: list[Placement]) -> list[str]:
     if not names:
         return []
     return [
-        f'{source.file}: the sheets "Schedule" and "Rosters" disagree about {listed(names)}. "Schedule" counts.'
+        f'{source.file}: the sheets "Schedule" and "Rosters" disagree about {listed(names)}. '
+        'The person × round sheet, "Schedule", counts.'
     ]

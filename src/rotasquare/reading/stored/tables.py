@@ -69,8 +69,8 @@ def round_columns(
     ]
     if not rounds:
         raise table.error(
-            "no column is headed by a round or holds items. A schedule has a row for each person and a column "
-            f"for each round: {listed(problem.rounds)}."
+            "no column is headed by a round or holds items. A schedule has a row for each person and a "
+            f"column for each round: {listed(problem.rounds)}."
         )
     unread = [f'"{column.title}"' for column in columns if column not in rounds and column.filled]
     return rounds, [f"{table.place()}: ignored {listed(unread)}, as not a round."] if unread else []
