@@ -96,3 +96,8 @@ def test_a_newcomer_was_away_in_a_frozen_round_not_free():
     triples = [(0, 0, 0), (0, 1, 1), (1, 1, 0), (1, 2, 1), (2, 0, 1)]
     summary = summarise(plans.result_of(plans.club(), triples, options=Options(frozen_rounds=("Mon",))))
     assert not any("Free" in finding for finding in summary.findings) and not summary.missed[2].reasons
+
+
+def test_scores_count_where_the_ranks_are_all_blank():
+    problem = rs.Problem([[2, 1]], ranks=[[0, 0]], rounds=1)
+    assert "total score is 2" in said(plans.result_of(problem, [(0, 0, 0)]))

@@ -36,8 +36,9 @@ class Choices:
     def __init__(self, seating: Seating, utilities: Mapping[str, float]) -> None:
         problem = seating.problem
         self.seating = seating
-        self.from_scores = problem.ranks is None
-        given = _ranks_of(stored(problem.values)) if problem.ranks is None else stored(problem.ranks)
+        stated = _stated_ranks(problem)
+        self.from_scores = stated is None
+        given = _ranks_of(stored(problem.values)) if stated is None else stated
         self.by_round = not same_every_round(given)  # a choice is then an item in one round
         layers = given if self.by_round else given[:, :, :1]
         self.layers: Ints = np.where(layers > 0, layers, UNRANKED)  # [agent, item, round or 1]
@@ -104,7 +105,7 @@ class Choices:
 
 
 def has_preferences(problem: Problem) -> bool:
-    return bool(stored(problem.values if problem.ranks is None else problem.ranks).any())
+    return bool(stored(problem.values).any()) or _stated_ranks(problem) is not None
 
 
 def ordinal(rank: int) -> str:
@@ -112,6 +113,10 @@ def ordinal(rank: int) -> str:
         return NOT_CHOSEN
     suffix = "th" if 10 < rank % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(rank % 10, "th")
     return f"{rank}{suffix}"
+
+
+def _stated_ranks(problem: Problem) -> Ints | None:
+    return stored(problem.ranks) if problem.ranks is not None and stored(problem.ranks).any() else None
 
 
 def _ranks_of(values: Floats) -> Ints:
