@@ -13,9 +13,17 @@ from rotasquare.engines.budget import Budget
 from rotasquare.engines.exact.annealing import anneal, suits_annealing
 from rotasquare.engines.exact.drafts import Drafts, Plain, as_sum, is_outlined, part
 from rotasquare.engines.exact.formulation import counts_moves
-from rotasquare.engines.exact.keeping import by_counting, keeping_prices, lines_keeping
+from rotasquare.engines.exact.keeping import (
+    by_counting,
+    evictions,
+    fewest_changes,
+    keeping_prices,
+    lines_keeping,
+    only_moving,
+)
 from rotasquare.engines.exact.narrowing import Prices, choices, find_prices, with_items_of, within
 from rotasquare.engines.exact.neighbourhoods import Search
+from rotasquare.engines.exact.regions import displaced, teams_of
 from rotasquare.engines.exact.repair import Repair
 from rotasquare.engines.exact.runners import Solver
 from rotasquare.engines.exact.solve import solve_exactly, solvers_for
@@ -66,7 +74,12 @@ class _Strategy:
     def keep_most(self) -> None:
         """Looks for a schedule that meets a bound, as one that does leaves very little to decide."""
         instance = self.task.instance
-        self._try_to_reach(*by_counting(instance))
+        most, lines = by_counting(instance)
+        self.best.tighten(most)
+        draft = None if self.over else fewest_changes(self.task.within(lines), self.budget)
+        if draft is not None and not self.best.offer(draft, "flow") and not instance.only_lines:
+            self._move_culprits(draft)
+        self._try_to_reach(most, lines)
         if not self.over:
             self.prices = keeping_prices(instance, part(self.budget, 0.4), self.best)
         if self.prices is not None and not self.over:
@@ -74,10 +87,28 @@ class _Strategy:
             if self.prices.bound - target < 1:
                 self._try_to_reach(target, self.prices.lines_reaching(target, instance.lines))
 
+    def _move_culprits(self, draft: Ints) -> None:
+        """New rules mostly move only those whom they name, and a few whose seats those need."""
+        task, best, teams = self.task, self.best, teams_of(self.task.instance)
+        troubled = Repair(task, best, draft).culprits(self.budget) | displaced(task.instance, draft)
+        troubled = np.isin(teams, teams[troubled])
+        if troubled.sum() * task.instance.weights[0].size > _SMALL_REPLAN:
+            return
+        evicted = evictions(task, troubled, best, part(self.budget, 0.2))
+        if evicted is not None and not self.over:
+            assert task.instance.past is not None
+            changed = (draft != task.instance.past.grid).any(axis=1)
+            self._solve_within(
+                only_moving(troubled | changed | np.isin(teams, teams[evicted]), task.instance, draft)
+            )
+
+    def _solve_within(self, lines: Lines) -> None:
+        inner = within(self.task, self.best, lines)
+        solve_exactly(inner.task, inner, part(self.budget, 0.15))
+
     def _try_to_reach(self, target: int, lines: Lines) -> None:
         """All schedules that score `target` keep to `lines`, and none scores more."""
-        self.best.tighten(target)
-        if not self.over:
+        if not self.over and self.best.bound == target:
             inner = within(self.task, self.best, lines.tightened())
             if inner.task.instance.lines.evidently_impossible():
                 inner.exhaust("counting")
@@ -90,6 +121,14 @@ class _Strategy:
         small = choices(self.task) <= (_SMALL_REPLAN if counts_moves(self.task) else _SMALL)
         if small and not self.prefers_search:
             self._try_solvers()
+        if (
+            self.task.aim != Kept()
+            and (past := self.task.instance.past)
+            and self.best.grid is not None
+            and not self.over
+        ):
+            moved = (self.best.grid != past.grid).any(axis=1)
+            self._solve_within(only_moving(moved, self.task.instance, self.best.grid))
         draft = Drafts(self.task, self.best, self.budget, self.plain).nearest()
         repair = None
         if draft is not None and not self.over and self.task.score(draft) > self.best.score:
@@ -113,7 +152,7 @@ class _Strategy:
         task, best, budget = self.task, self.best, self.budget
         repair = Repair(task, best, draft)
         meets = any(isinstance(tie.rule, Meet) for tie in task.instance.ties) and not counts_moves(task)
-        if suits_annealing(task) and (meets or repair.culprits(budget) > _FEW_CULPRITS):
+        if suits_annealing(task) and (meets or repair.culprits(budget).sum() > _FEW_CULPRITS):
             # Regions can do little for `meet`, so there a quick run is followed by a long one.
             for share in (0.08, 0.4) if meets and task.aim == Total() else (0.15,):
                 repair.grid = anneal(as_sum(task), best, repair.grid, part(budget, share))
@@ -134,8 +173,7 @@ class _Strategy:
             return
         luck = np.random.default_rng(task.seed).random(task.instance.shape[0])
         free = self.prices.divided | (luck * choices(task) < _SMALL)
-        inner = within(task, best, self.prices.lines_around(free, task.instance.lines))
-        solve_exactly(inner.task, inner, part(self.budget, 0.1))
+        self._solve_within(self.prices.lines_around(free, task.instance.lines))
 
     def _find_any(self, repair: Repair | None) -> None:
         """Only the exact model can prove that there is no schedule, so it takes turns with the repair."""

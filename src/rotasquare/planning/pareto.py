@@ -68,5 +68,5 @@ def _verdict(problem: Problem, allocation: Allocation, complete: bool, budget: B
 
 def _dominates(problem: Problem, witness: Allocation, allocation: Allocation) -> bool:
     """By the values themselves, where the search saw them rounded."""
-    changes = np.subtract(*(list(utilities(problem, one).values()) for one in (witness, allocation)))
+    changes = np.diff([list(utilities(problem, one).values()) for one in (allocation, witness)], axis=0)
     return bool((changes >= 0).all() and changes.any())

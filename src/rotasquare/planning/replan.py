@@ -120,9 +120,12 @@ def _matched(problem: Problem, previous: object) -> tuple[Ints, list[Named]]:
     known = (triples >= 0).all(axis=1)
 
     def name(row: int, axis: int) -> str:
-        return axes[axis][triples[row, axis]] if triples[row, axis] >= 0 else old_axes[axis][old[row, axis]]
+        names, at = (axes, triples) if triples[row, axis] >= 0 else (old_axes, old)
+        return names[axis][int(at[row, axis])]
 
-    return triples[known], [(name(row, 0), name(row, 1), name(row, 2)) for row in np.flatnonzero(~known)]
+    return triples[known], [
+        (name(row, 0), name(row, 1), name(row, 2)) for row in np.flatnonzero(~known).tolist()
+    ]
 
 
 def _spelling(directory: Directory, name: str) -> str:

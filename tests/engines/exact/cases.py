@@ -9,7 +9,7 @@ from rotasquare.audit.violations import violations
 from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.instance import prepare
 from rotasquare.engines.task import Capped, Hold, Kept, Lowest, Task, Total
-from rotasquare.model.allocation import IDLE, to_grid
+from rotasquare.model.allocation import IDLE
 from rotasquare.model.past import Past
 from tests import brute
 
@@ -41,12 +41,12 @@ def random_past(rng, problem):
 class Case:
     """A seeded task with any aim and hold, and every grid that is valid for it."""
 
-    def __init__(self, seed, *, rules=(), require=()):
+    def __init__(self, seed, *, rules=(), require=(), replan=False):
         rng = random.Random(repr((seed, rules, require)))
         self.problem = brute.random_problem(rng, rules=rules)
         if set(require) - {"EF", "EQ", "PROP", "non-wasteful"}:
             self.problem = self.problem.replace(values=np.abs(self.problem.values))
-        self.past = random_past(rng, self.problem) if rng.random() < 0.35 else None
+        self.past = random_past(rng, self.problem) if rng.random() < 0.35 or replan else None
         complete = "carryover" in rules or rng.random() < 0.6
         instance = prepare(
             self.problem, np.random.default_rng(seed), complete=complete, require=require, past=self.past
@@ -69,8 +69,4 @@ class Case:
         return incumbent(self.problem, self.task, self.past)
 
     def assert_proved(self, best):
-        assert (best.score, best.bound) == (self.optimum, self.optimum)
-
-
-def grid_in(instance, allocation):
-    return instance.lottery.shuffle_grid(to_grid(allocation, instance.shape))
+        assert (best.score, best.bound) == (self.optimum, self.optimum), f"seed {self.task.seed}"

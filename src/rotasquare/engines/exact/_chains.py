@@ -235,7 +235,7 @@ def anneal(
         if not urgent:
             agent, weight = _below(agents), 1.0
         swap = _propose(agent, grid, when, favourites)
-        length, worse, gain = np.int64(0), 0, 0.0
+        length, worse, gain = int(np.int64(0)), 0, 0.0  # a literal 0 would compile each callee twice
         while agent >= 0 and length <= _LONGEST - 2:
             first, one, second, other = _effect(agent, swap, grid, when, limits)
             if max(first, second) < 0:

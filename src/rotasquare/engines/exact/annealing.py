@@ -51,7 +51,7 @@ def anneal(task: Task, best: Incumbent, start: Ints, budget: Budget) -> Ints:
     if not native.load(_KERNELS, budget):
         return start
     if cells_may_close(task.instance):
-        lines = running_only(task.instance, chosen(start, items).any(axis=0))
+        lines = running_only(task.instance, chosen(start, items).sum(axis=0) > 0)
         if not lines.hold(start):
             return start
         task = task.within(lines)
@@ -81,16 +81,13 @@ class _Annealer:
         appeal = task.gains.max(axis=2, where=lines.allowed, initial=task.gains.min() - 1)
         self._favourites = np.argsort(-appeal, axis=1, kind="stable")[:, : 2 * rounds].copy()
         self._meetings = meetings_allowed(instance)
-        self._limits = tuple(
-            map(
-                np.ascontiguousarray,
-                (
-                    np.concatenate([lines.allowed, ~lines.round_due[:, None]], axis=1),
-                    np.pad(lines.item_due, idle[:2]),
-                    np.pad(lines.low, idle[1:]),
-                    np.pad(lines.high, idle[1:], constant_values=agents),
-                ),
-            )
+        self._limits = (
+            np.concatenate(
+                [lines.allowed, ~lines.round_due[:, None]], axis=1
+            ).copy(),  # copies are in C order
+            np.pad(lines.item_due, idle[:2]).copy(),
+            np.pad(lines.low, idle[1:]).copy(),
+            np.pad(lines.high, idle[1:], constant_values=agents).copy(),
         )
         self._clauses, self._mates = clauses_of(task, self._unit), mates_of(instance)
         cellmates = (

@@ -50,7 +50,7 @@ def _limit_meetings(encoding: Encoding, ones: Ints, others: Ints, limits: Ints) 
     grid, placed = encoding.grid, encoding.placed
     shared = encoding.allowed[ones] & encoding.allowed[others]
     met = encoding.model.variables(
-        shared.any(axis=1), start=(grid[ones] == grid[others]) & (grid[ones] != IDLE)
+        np.asarray(shared.any(axis=1)), start=(grid[ones] == grid[others]) & (grid[ones] != IDLE)
     )
     pair, item, when = np.nonzero(shared)
     both = np.column_stack([placed[ones[pair], item, when], placed[others[pair], item, when]])

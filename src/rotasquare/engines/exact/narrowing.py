@@ -18,7 +18,7 @@ from rotasquare.model.arrays import Floats, Ints, Mask
 def restricted(lines: Lines, offered: Mask, fixed: Mask) -> Lines:
     """The schedules that have every `fixed` triple, and otherwise only `offered` ones."""
     in_round, with_item, seated = fixed.any(axis=1), fixed.any(axis=2), fixed.sum(axis=0)
-    clashing = in_round[:, None, :] | with_item[:, :, None] | (seated >= lines.high)
+    clashing = np.expand_dims(in_round, 1) | np.expand_dims(with_item, 2) | (seated >= lines.high)
     return replace(
         lines,
         allowed=lines.allowed & (fixed | (offered & ~clashing)),
@@ -29,7 +29,7 @@ def restricted(lines: Lines, offered: Mask, fixed: Mask) -> Lines:
 
 def with_items_of(grid: Ints, lines: Lines) -> Lines:
     """The schedules that give everyone the same items as `grid` does, in any order."""
-    pairs = chosen(grid, len(lines.low)).any(axis=2)
+    pairs = np.asarray(chosen(grid, len(lines.low)).any(axis=2))
     return replace(lines, allowed=lines.allowed & pairs[:, :, None], item_due=pairs)
 
 

@@ -57,7 +57,7 @@ class Program:
         sides = np.where(duals > 0, self.row_high, self.row_low)
         duals = np.where(np.abs(sides) < UNLIMITED, duals, 0)
         charges = duals[self.rows] * self.coefficients
-        profits = self.objective - np.bincount(self.columns, charges, len(self.low))
+        profits: Floats = self.objective - np.bincount(self.columns, charges, len(self.low))
         terms = np.append(duals * sides, profits * np.where(profits > 0, self.high, self.low))
         rounding = 1e-13 * (np.abs(terms).sum() + np.abs(charges).sum() + abs(self.offset))
         return float(terms.sum() + self.offset + rounding), profits

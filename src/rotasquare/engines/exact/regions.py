@@ -109,16 +109,15 @@ class Regions:
         agents = self._in_order(urgent)[: max(_MOST_DRAWN // (items * rounds), 4)]
         offered = shape.offer(Draw(self._rng, taken[agents], self._appeal[agents], shape.size))
         staying = taken[agents] & ~offered
-        offered = (
-            offered & lines.allowed[agents] & ~staying.any(axis=1)[:, None] & ~staying.any(axis=2)[..., None]
-        )
+        offered = offered & lines.allowed[agents] & ~staying.any(axis=1, keepdims=True)
+        offered &= ~staying.any(axis=2, keepdims=True)
         count = max(int(np.searchsorted(offered.sum(axis=(1, 2)).cumsum(), shape.size)), 2)
         teams = self._teams[agents]
         count += int(np.count_nonzero(teams[count:] == teams[:count][-1]))
         free = np.zeros_like(taken)
         free[agents[:count]] = offered[:count]
         narrowed = restricted(lines, free, taken & ~free)
-        focus = (narrowed.allowed & free).any(axis=(1, 2))
+        focus = np.asarray((narrowed.allowed & free).any(axis=(1, 2)))
         return Region(shape, narrowed, focus, int(self._rng.integers(2**31)))
 
     def _pick_shape(self) -> Shape:

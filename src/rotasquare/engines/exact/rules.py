@@ -105,10 +105,8 @@ def add_carryovers(encoding: Encoding, rules: Rules) -> None:
     for rule in rules:
         steps = _steps(encoding, rule.agents, distinct)
         lines, taken = encoding.instance.lines, encoding.taken[rule.agents]
-        fewest, most, now = (
-            np.count_nonzero(busy[:, :-1] & busy[:, 1:]) / distinct.sum()
-            for busy in (lines.round_due[rule.agents], lines.allowed[rule.agents].any(1), taken.any(1))
-        )
+        busy = np.array([lines.round_due[rule.agents], lines.allowed[rule.agents].any(1), taken.any(1)])
+        fewest, most, now = (busy[:, :, :-1] & busy[:, :, 1:]).sum(axis=(1, 2)) / distinct.sum()
         often = encoding.model.variables(1, low=int(np.ceil(fewest)), high=int(most), start=round(now))
         encoding.demand(
             steps.reshape(-1, items, items).transpose(1, 2, 0)[distinct], (often, -1), low=0, high=0
@@ -118,7 +116,7 @@ def add_carryovers(encoding: Encoding, rules: Rules) -> None:
 def _steps(encoding: Encoding, agents: Ints, distinct: Mask) -> Ints:
     """A variable for each [agent, round, item, next item]: whether the agent takes that step."""
     model = encoding.model
-    placed, taken = (array[agents].transpose(0, 2, 1) for array in (encoding.placed, encoding.taken))
+    placed, taken = encoding.placed[agents].transpose(0, 2, 1), encoding.taken[agents].transpose(0, 2, 1)
     model.make_room(placed.size * len(distinct) // 4)
     possible, made = (at[:, :-1, :, None] & at[:, 1:, None, :] & distinct for at in (placed != ABSENT, taken))
     steps = model.variables(possible, start=made)

@@ -26,7 +26,7 @@ def add_running(encoding: Encoding) -> Ints:
 
 def running_cells(instance: Instance, model: Model, start_loads: Ints) -> Ints:
     """The variables, and the limits on how many of them run."""
-    ran = chosen(history_of(instance), instance.shape[1]).any(axis=0)
+    ran = np.asarray(chosen(history_of(instance), instance.shape[1]).any(axis=0))
     per_item, per_round = _limits(instance, ran)
     possible = ran | (instance.lines.high >= np.maximum(instance.thresholds, 1))
     start = possible & _fullest(instance, start_loads, ran, per_item, per_round)

@@ -16,7 +16,7 @@ from rotasquare.engines.task import Task
 from rotasquare.model.arrays import Ints
 
 _LAZY_ROUNDS = 5
-_HASTY = {
+_HASTY: dict[str, dict[str, int]] = {
     "highs": {
         "mip_heuristic_run_feasibility_jump": False,
         "mip_heuristic_run_rins": False,  # these three solve regions of their own, which goes uncounted
