@@ -12,7 +12,7 @@ from rotasquare.model.arrays import Ints, Mask, same_every_round
 from rotasquare.model.indexed import IndexedRule
 from rotasquare.model.past import Past
 from rotasquare.model.problem import Problem, indexed_rules
-from rotasquare.model.rules import Ban, Optional, Pin
+from rotasquare.model.rules import Ban, Optional, Pin, filled_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +78,7 @@ def prepare(
     lines, due = complete_lines(open_cells, low, capacity)
     if not complete:
         lines = lines.partial(open_cells)
-    pins = (rule for rule in rules if isinstance(rule.rule, Pin) and not frozen[rule.rounds].all())
+    pins = [rule for rule in rules if isinstance(rule.rule, Pin) and not _about_history(rule, frozen)]
     weights, scale = to_weights(problem.values, max(int(due.sum()), 1))
     return Instance(
         weights=_compact(lottery.shuffle_triples(weights)),
@@ -110,6 +110,10 @@ def chosen(grid: Ints, items: int) -> Mask:
 def grid_of(mask: Mask) -> Ints:
     """A mask of triples as a grid."""
     return np.where(mask.any(axis=1), mask.argmax(axis=1), IDLE)
+
+
+def _about_history(rule: IndexedRule, frozen: Mask) -> bool:
+    return "round" in filled_columns(rule.rule) and bool(frozen[rule.rounds[0]])
 
 
 def _open_cells(agents: int, running: Mask, rules: tuple[IndexedRule, ...], past: Past | None) -> Mask:

@@ -239,4 +239,4 @@ def rule_error(rule: Rule, cause: str) -> InputError:
 
 
 def _during(round_name: str | None) -> str:
-    return f" in {round_name}" if round_name else ""
+    return f" in {'round ' * round_name.isdecimal()}{round_name}" if round_name else ""

@@ -14,6 +14,7 @@ from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.task import Lowest, Task
 
 _MODULES = ("rotasquare.engines.dense._descent", "rotasquare.engines.dense._beliefs")
+_COMPILING_SECONDS = 5  # with less time than this, the kernels will come too late
 _MOST_TRIPLES = 64_000_000  # with padding, which multiplies a problem of very few agents
 
 
@@ -29,7 +30,7 @@ def kernels(task: Task, best: Incumbent, budget: Budget) -> Iterator[bool]:
         yield False
         return
     stand_in = best.for_task(task)
-    if not all([native.ready(module, budget) for module in _MODULES]):  # noqa: C419  # starts them all
+    if sum(native.ready(module, budget) for module in _MODULES) < len(_MODULES):  # they compile side by side
         _without_kernels(task, stand_in, replace(budget, work=budget.scale / 5, parent=None))
     yield all(native.load(module, budget) for module in _MODULES)
     if budget.interrupted():
@@ -45,5 +46,5 @@ def _without_kernels(task: Task, best: Incumbent, budget: Budget) -> None:
     best.tighten(relaxation.bound / (len(task.gains) if task.aim == Lowest() else 1))
     if (grid := start.round_by_round(task.gains, lines, budget, prices)) is not None:
         best.offer(grid, "greedy")
-    elif best.grid is None:
+    if best.grid is None or budget.seconds_left() < _COMPILING_SECONDS:
         solve_exactly(task, best, budget)

@@ -16,8 +16,10 @@ def is_tight(task: Task) -> bool:
     """Whether it is much like a Latin square, where the LP is far from whole and MIP solvers flounder."""
     lines = task.instance.lines
     demands = sorted((int(lines.high.sum()), lines.round_due.size, lines.item_due.size))
+    crowded = choices(task) >= 4 * demands[0]
     return (
-        min(task.instance.shape) >= 9
+        crowded
+        and min(task.instance.shape) >= 9
         and lines.high.max() <= 2
         and demands[2] <= 1.3 * demands[0]
         and rounds_matter(task)

@@ -1,12 +1,14 @@
 """Maximises a sum under nothing but lines and, after an egalitarian stage, a floor under every utility."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from rotasquare.engines import flow, native, start
+from rotasquare.engines import flow, start
 from rotasquare.engines.budget import Budget
 from rotasquare.engines.ceilings import utility_ceilings
+from rotasquare.engines.dense import plain_descent
 from rotasquare.engines.dense.field import Field
 from rotasquare.engines.dense.relaxation import Relaxation
 from rotasquare.engines.exact.solve import solve_exactly
@@ -15,19 +17,22 @@ from rotasquare.engines.instance import earned
 from rotasquare.engines.task import Task
 from rotasquare.model.arrays import Ints
 from rotasquare.planning.compiling import kernels
+from rotasquare.planning.proving import branch, deepen
 from rotasquare.planning.shapes import choices, is_tight
 
 _SMALL = 5_000  # choices; HiGHS usually ends before the kernels would have loaded
-_PROVABLE = 60_000  # choices that reduced costs leave
-_TREE_TRIPLES, _TREE_FREEDOM = 6_000, 75  # about a square of order 13
+_TINY = 250  # choices; HiGHS needs no help
+_PLAIN_LP_WORK = 0.015  # as the compiled steps would charge it
+_NEAR = 1.5  # a gap, in the gains' spread, that an exact model may close even on a tight task
 
 
 def maximise(task: Task, best: Incumbent, budget: Budget, *, prove: bool, floor: int | None = None) -> None:
     """Without `prove`, exact solvers are called only when nothing else finds a schedule."""
+    task = _without_losses(task)
     if floor is None and not flow.rounds_matter(task):
         flow.solve_by_flow(task, best, budget)
-    if prove and choices(task) <= _SMALL and not is_tight(task):
-        solve_exactly(task, best, budget.portion(0.3))
+    if prove and not best.settled and choices(task) <= _SMALL and not is_tight(task):
+        _solve_small(task, best, budget.portion(0.3))
     if best.grid is None and not best.settled:
         build_greedily(task, best, budget)
     if best.settled:
@@ -89,17 +94,31 @@ def _pass_messages(task: Task, best: Incumbent, budget: Budget, prove: bool, flo
 
 
 def _prove(task: Task, best: Incumbent, budget: Budget, relaxation: Relaxation) -> None:
-    """Hands what reduced costs cannot rule out to an exact method, if one stands a chance."""
-    if best.grid is None:
-        solve_exactly(task, best, budget.portion(0.4))
-        return
-    if not task.holds and relaxation.gains.size <= _TREE_TRIPLES and relaxation.freedom() <= _TREE_FREEDOM:
-        if native.load("rotasquare.engines.dense._branching", budget):
-            from rotasquare.engines.dense.tree import branch_and_bound
+    tight = is_tight(task)
+    branch(task, best, budget.portion(0.6 if tight else 0.05), relaxation)
+    if not tight or best.grid is None:
+        deepen(task, best, budget.portion(0.6), relaxation)
+    elif best.bound - best.score <= _NEAR * relaxation.unit:
+        deepen(task, best, budget.portion(0.15), relaxation)
 
-            branch_and_bound(relaxation, best, budget.portion(0.6 if is_tight(task) else 0.1))
-    if best.settled or is_tight(task):
+
+def _solve_small(task: Task, best: Incumbent, budget: Budget) -> None:
+    """Without the compiled kernels, which take longer to load than most of these take to prove."""
+    if choices(task) <= _TINY or task.holds or task.gains.size > 20 * _SMALL:
+        solve_exactly(task, best, budget)
         return
-    narrower = task.within(relaxation.narrowed(best.score))
-    if choices(narrower) <= _PROVABLE:
-        solve_exactly(narrower, best, budget.portion(0.6))
+    relaxation = Relaxation(task.gains, task.instance.lines, plain_descent)
+    relaxation.converge(budget.stage(_PLAIN_LP_WORK), precision=0.03)
+    best.tighten(relaxation.bound)
+    deepen(task, best, budget, relaxation)
+
+
+def _without_losses(task: Task) -> Task:
+    """Forbids the triples that gain nothing and that no line needs. Dropping one never harms a schedule."""
+    lines = task.instance.lines
+    if lines.round_due.all() or lines.low.all():
+        return task
+    rounds = slice(None if flow.rounds_matter(task) else 1)
+    needed = lines.round_due[:, None, rounds] | lines.item_due[:, :, None] | (lines.low[:, rounds] > 0)
+    allowed = lines.allowed[:, :, rounds] & (needed | (task.gains[:, :, rounds] > 0))
+    return task.within(replace(lines, allowed=np.broadcast_to(allowed, lines.allowed.shape)))

@@ -32,8 +32,8 @@ class Relaxation:
         self._on_items, self._counts = _fixed_counts(lines)
         self._centres = np.where(self._counts > 0, stored(gains).mean(axis=(1, 2)), 0.0)
         centred = stored(gains) - self._centres[:, None, None]  # so that float32 keeps the digits that matter
-        self._unit = math.sqrt(np.vdot(centred, centred) / centred.size) or 1.0
-        centred /= self._unit
+        self.unit = math.sqrt(np.vdot(centred, centred) / centred.size) or 1.0  # the gains' spread
+        centred /= self.unit
         self.gains = packed(np.broadcast_to(centred, gains.shape), FORBIDDEN)
         np.copyto(self.gains[:, :, :agents], FORBIDDEN, where=~np.moveaxis(lines.allowed, 0, -1))
         self.shares = zeros(*self.gains.shape)
@@ -67,7 +67,7 @@ class Relaxation:
             budget.charge(_LAPS_PER_LOOK * (self.gains.size * _WORK_PER_TRIPLE + 2e-4))
             self._look()
             assert self.prices is not None
-            enough = precision * max(5e-4 * self.freedom() * self._unit, 0.2)
+            enough = precision * max(5e-4 * self.freedom() * self.unit, 0.2)
             if (
                 self._progress < enough / (1 if self._base else len(self._source))
                 or self.bound < goal
@@ -84,7 +84,7 @@ class Relaxation:
         self._protecting, self._floor, self._base = True, level, float(floor is not None)
         for row, value in (
             (self._rows[PRICE], self._base - 1),
-            (self._rows[LOW], (level - starts) / self._unit),
+            (self._rows[LOW], (level - starts) / self.unit),
             (self._rows[HIGH], 1e20),
             (self._lengths, 1e9),
             (self._crowding, 4 * self.gains.shape[1]),
@@ -111,9 +111,9 @@ class Relaxation:
     def exact_gains(self) -> tuple[Floats, float, float]:
         """`gains` in float64, and the unit and offset that turn a sum of them into the true sum."""
         exact = np.zeros(self.gains.shape)
-        centred = (self._source - self._centres[:, None, None]) / self._unit
+        centred = (self._source - self._centres[:, None, None]) / self.unit
         exact[:, :, : len(centred)] = np.moveaxis(centred, 0, -1)
-        return exact, self._unit, float(self._centres @ self._counts)
+        return exact, self.unit, float(self._centres @ self._counts)
 
     def cautious_rows(self) -> tuple[Singles, float]:
         """The rows with steps that converge whatever is forbidden, and the shares' step to go with them."""
@@ -142,9 +142,9 @@ class Relaxation:
         current = np.nan_to_num(self._rows[PRICE].astype(np.float64), posinf=0, neginf=0)
         _, by_item, by_agent, by_cell = families(current, self.gains.shape)
         weights = self._base + np.maximum(-by_agent[0, 0, :agents], 0)
-        by_item = by_item[:, 0, :agents].T * self._unit
+        by_item = by_item[:, 0, :agents].T * self.unit
         by_item += (weights * self._centres * self._on_items)[:, None] * self._lines.item_due
-        prices = priced(self._source, self._lines, weights, by_cell[:, :, 0] * self._unit, by_item)
+        prices = priced(self._source, self._lines, weights, by_cell[:, :, 0] * self.unit, by_item)
         if self._base:
             bound = prices.bound - self._floor * float((weights - 1).sum())
         else:
@@ -165,7 +165,7 @@ class Relaxation:
         used = np.einsum("ira,ira->a", self.gains, self.shares)[:agents]
         shift = np.where(self._counts > 0, used / np.maximum(self._counts, 1), 0).astype(np.float32)
         self.gains[:, :, :agents] -= shift
-        self._centres = self._centres + shift * self._unit
+        self._centres = self._centres + shift * self.unit
         by_round, by_item, _, _ = families(self._rows[PRICE], self.gains.shape)
         by_round[0, :, :agents] -= (shift * ~self._on_items) * lines.round_due.T
         by_item[:, 0, :agents] -= (shift * self._on_items) * lines.item_due.T
