@@ -19,7 +19,7 @@ def whole(label: str, text: str, *, least: int = 0) -> int | None:
 
 def count_or_names(label: str, text: str) -> int | tuple[str, ...] | None:
     """Names come one to a line, or on one line between commas. None for a blank."""
-    if re.fullmatch(r"[-+]?\d*\.?\d*", text.strip()):
+    if re.fullmatch(r"[-+]?\d*[.,]?\d*", text.strip()):
         return whole(label, text, least=1)
     lines = text.strip().splitlines()
     try:

@@ -17,9 +17,10 @@ class SeatCount:
 
     def __str__(self) -> str:
         count = f"{counted(self.seats, 'seat')} for {counted(self.needed, 'place')} needed"
+        spare = self.seats - self.needed
         if not self.short:
-            return f"{count}: {self.seats - self.needed:,} to spare."
-        if self.short == self.needed - self.seats:
+            return f"{count}: {f'{spare:,}' if spare else 'none'} to spare."
+        if self.short == -spare:
             return f"{count}: {self.short:,} short."
         return f"{count}, but {self.short:,} short where they can be used."
 

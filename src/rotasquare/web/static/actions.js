@@ -1,9 +1,8 @@
 // The bar at the foot of the page: seats against need, the buttons, and a search's progress.
 
-import * as api from "./api.js";
-import { byId, el, setText, show, tickList } from "./dom.js";
+import { byId, setText, show, tickList } from "./dom.js";
 import { startSearch, stopSearch } from "./search.js";
-import { editDraft, fail, fingerprint, live, onChange, saved } from "./state.js";
+import { editDraft, fingerprint, live, onChange, saved } from "./state.js";
 
 const PHASES = { waiting: "Waiting for another search to end", running: "Searching", reporting: "Writing the report" };
 
@@ -13,17 +12,14 @@ function previous() {
   return schedule && schedule !== saved.plan?.schedule ? "file" : saved.plan?.id;
 }
 
-async function saveInputs() {
-  const link = el("a", { href: URL.createObjectURL(await (await api.inputs(saved.draft)).blob()), download: "inputs.xlsx" });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-}
-
 function drawCount() {
   const count = !live.draftError && live.outline?.count;
   setText(byId("count"), count ? count.text : "");
   if (count) byId("count").dataset.state = count.short ? "short" : "enough";
   else delete byId("count").dataset.state;
+  const suggested = ["rounds", "capacity"].filter((name) => count && live.outline.suggested[name] && !saved.draft[name]);
+  show(byId("to-seats"), suggested.length && !saved.plan ? `Check the suggested ${suggested.join(" and ")}` : null);
+  byId("to-error").hidden = !live.outline?.error;
 }
 
 function drawUpdate() {
@@ -66,6 +62,7 @@ export function setUpActions() {
   byId("update").addEventListener("click", () => startSearch(previous()));
   // The button takes the place of Plan, where the second half of a double click would land on it.
   byId("stop").addEventListener("click", ({ detail }) => detail < 2 && stopSearch());
-  byId("save-inputs").addEventListener("click", () => saveInputs().catch(fail));
+  const makeRoom = () => document.documentElement.style.setProperty("--bar-height", `${byId("actions").offsetHeight}px`);
+  new ResizeObserver(makeRoom).observe(byId("actions"));
   onChange(draw);
 }

@@ -20,6 +20,7 @@ export const upload = (file) =>
 export const preview = (draft) => json(post("/api/preview", draft));
 export const inputs = (draft) => post("/api/inputs", draft);
 export const start = (draft, previous) => json(post(`/api/jobs${previous ? `?previous=${previous}` : ""}`, draft));
+export const download = (address) => request(address);
 export const status = (job) => json(request(`/api/jobs/${job}`));
 export const stop = (job) => post(`/api/jobs/${job}/stop`);
 export const viewAddress = (job, view) => `/api/jobs/${job}/${view}`;

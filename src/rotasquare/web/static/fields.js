@@ -1,6 +1,6 @@
 // Ties each control that has `data-bind="path.in.the.draft"` to the draft.
 
-import { byId } from "./dom.js";
+import { byId, counted, show } from "./dom.js";
 import { editDraft, live, onChange, saved } from "./state.js";
 
 const controls = [...document.querySelectorAll("[data-bind]")];
@@ -37,6 +37,12 @@ function drawPlaceholders() {
   }
 }
 
+/** So that "three" is seen to be the name of one round. */
+function drawRoundNames() {
+  const rounds = /[^\d\s]/.test(saved.draft.rounds) && !live.draftError && live.outline?.problem?.rounds;
+  show(byId("round-names"), rounds ? `That is ${counted(rounds.length, "round")}, called “${rounds.join("”, “")}”.` : null);
+}
+
 export function setUpFields() {
   for (const control of controls) {
     control.addEventListener("input", () => store(control));
@@ -45,5 +51,6 @@ export function setUpFields() {
   onChange(() => {
     controls.forEach(draw);
     drawPlaceholders();
+    drawRoundNames();
   });
 }

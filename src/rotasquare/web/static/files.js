@@ -2,11 +2,11 @@
 
 import * as api from "./api.js";
 import { announce, byId, el, fill, redraw, settings } from "./dom.js";
-import { editDraft, fail, live, onChange, saved } from "./state.js";
+import { editDraft, fail, live, onChange, saved, startAfresh } from "./state.js";
 
 const ATTACHMENTS = {
   items: ["Items table", "Seats and categories for each item"],
-  people: ["Class list", "Also places those who never answered"],
+  people: ["Class list", "Adds those who never answered"],
   rules: ["Rules table", "Many rules at once"],
   schedule: ["Earlier schedule", "To change it as little as possible"],
 };
@@ -15,6 +15,9 @@ let uploading = Promise.resolve();
 
 /** Resolves once every file that was chosen is in the draft. */
 export const uploadsDone = () => uploading;
+
+const showsExample = () =>
+  Object.values(settings.examples).some(({ draft }) => draft.files.answers === saved.draft.files.answers);
 
 function take(role, file) {
   if (file) uploading = uploading.then(() => send(role, file)).catch(fail);
@@ -26,17 +29,20 @@ async function send(role, file) {
     throw new Error(`${file.name} cannot be opened. Choose a file, not a folder.`);
   });
   const { id } = await api.upload(file);
+  const focused = document.activeElement;
+  if (role === "answers" && (saved.draft.design || showsExample())) startAfresh();
   editDraft((draft) => {
     if (role === "answers") {
       // Corrections belong to one file, and stay for a newer export of it.
       if (file.name !== saved.fileNames.answers) draft.corrections = structuredClone(settings.blank.corrections);
-      draft.design = live.outline = live.draftError = null;
+      live.outline = live.draftError = null;
     }
     draft.files[role] = id;
     saved.fileNames[role] = file.name;
   });
   announce(`Added ${file.name}.`);
-  (role === "answers" ? byId("wishes").querySelector("h2") : byId(`${role}-file`)).focus();
+  const isLost = !focused.isConnected || focused.closest("[hidden]");
+  if (isLost) byId(role === "answers" ? "replace-answers" : `${role}-file`).focus();
 }
 
 function remove(role) {
@@ -72,8 +78,10 @@ export function acceptDrops(target) {
     document.body.classList.toggle("dragging", event.type === "dragover");
     handle?.(event);
   };
-  const dropped = (event) =>
-    take(event.target.closest?.("[data-drop]")?.dataset.drop ?? "answers", event.dataTransfer.files[0]);
+  const dropped = ({ target, dataTransfer: { files } }) => {
+    if (files.length > 1) fail(new Error("Drop one file at a time, starting with the wishes."));
+    else take(target.closest?.("[data-drop]")?.dataset.drop ?? "answers", files[0]);
+  };
   target.addEventListener("dragover", withFiles());
   target.addEventListener("dragleave", withFiles());
   target.addEventListener("drop", withFiles(dropped));

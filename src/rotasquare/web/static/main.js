@@ -1,6 +1,7 @@
 // Each module draws one part of the page from the state, and edits the state in answer to the organiser.
 
 import { setUpActions } from "./actions.js";
+import { setUpDownloads } from "./downloads.js";
 import { setUpFields } from "./fields.js";
 import { setUpFiles } from "./files.js";
 import { setUpPlacements } from "./placements.js";
@@ -23,5 +24,6 @@ setUpRules();
 setUpActions();
 setUpResult();
 setUpPlacements();
+setUpDownloads();
 resumeSearch();
 editDraft();

@@ -61,10 +61,11 @@ function addButtons(place) {
 }
 
 function draw() {
-  const byPerson = Map.groupBy(rulesInForce(), (row) => row.who);
+  const byPerson = new Map(places.map(({ who }) => [who, []]));
+  for (const row of rulesInForce()) byPerson.get(row.who)?.push(row);
   for (const place of places) {
     const { element, who, item, round } = place;
-    const rules = (byPerson.get(who) ?? []).filter((row) => decides(row, place));
+    const rules = byPerson.get(who).filter((row) => decides(row, place));
     for (const button of element.querySelectorAll("[data-rule]")) {
       button.setAttribute("aria-pressed", rules.some((row) => sameRule(row, { rule: button.dataset.rule, who, item, round })));
     }

@@ -45,17 +45,22 @@ function drawCorrections(file) {
   byId("column-roles").hidden = !columns.length;
   for (const name of ["name_columns", "ignore"]) {
     const guessed = name === "name_columns" ? (guesses[name] ?? []) : [];
-    const ticked = corrections[name].length || live.pending ? corrections[name] : guessed;
+    const ticked = corrections[name].length ? corrections[name] : guessed;
     if (!live.pending) tickList(byId(name), columns, ticked, (names) => correct(name, names));
   }
 }
+
+/** Whether an error is more likely to come from a wrong guess than from a field further down. */
+const mayBeMisread = (file) => file.columns.length > 0 && !file.needs.includes("kind") && !saved.draft.rounds && !saved.draft.minimum;
 
 function draw() {
   const { file, problem, error } = live.outline ?? {};
   const isReading = !live.outline && !live.draftError;
   const size = isReading ? ["Reading…"] : (problem?.size ?? []);
   setText(byId("answers-name"), saved.fileNames.answers ?? "");
-  redraw(byId("size"), size, (list) => fill(list, size.map((text) => el("li", { class: "chip" }, text))));
+  for (const list of document.querySelectorAll(".size")) {
+    redraw(list, size, () => fill(list, size.map((text) => el("li", { class: "chip" }, text))));
+  }
   show(byId("reading-error"), error);
   byId("kind-question").hidden = !file?.needs.includes("kind");
   drawWarnings(file?.warnings ?? []);
@@ -67,7 +72,7 @@ function draw() {
   redraw(byId("description"), description, (list) => fill(list, listItems(description)));
   if (file) redraw(byId("sample"), file, () => drawSample(file));
   drawCorrections(file);
-  redraw(byId("corrections"), error, (box) => (box.open ||= Boolean(error && file.columns.length && !file.needs.includes("kind"))));
+  redraw(byId("corrections"), error, (box) => (box.open ||= Boolean(error) && mayBeMisread(file)));
 }
 
 export function setUpReading() {

@@ -8,13 +8,14 @@ import { changed, fail, fingerprint, live, saved } from "./state.js";
 
 const POLL = 150; // milliseconds
 const RETRY = 2000;
+const REMEMBERED = 5; // earlier plans
 
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 /** `previous` is what a replan starts from: a job's id, or "file". */
 export async function startSearch(previous) {
   if (saved.search) return;
-  const search = (saved.search = { id: null, previous });
+  const search = (saved.search = { id: null });
   Object.assign(live, { error: null, status: null });
   changed();
   try {
@@ -41,7 +42,7 @@ export async function resumeSearch() {
   const { plan } = saved;
   if (!plan) return;
   await api.status(plan.id).catch((error) => {
-    if (error.status === 404 && saved.plan === plan) saved.plan = null;
+    if (error.status === 404 && saved.plan === plan) Object.assign(saved, { plan: null, earlierPlans: [] });
     fail(error);
   });
 }
@@ -75,7 +76,10 @@ function abandon(search, error) {
 
 function finish({ id, draft, schedule }, { outcome, stopped }) {
   const assessment = `${stopped ? "Stopped early. " : ""}${outcome.assessment}`;
-  if (outcome.has_plan) saved.plan = { id, draft, schedule, assessment };
+  if (outcome.has_plan) {
+    if (saved.plan) saved.earlierPlans = [...saved.earlierPlans, saved.plan].slice(-REMEMBERED);
+    saved.plan = { id, draft, schedule, assessment };
+  }
   saved.failure = outcome.has_plan ? null : { ...outcome, assessment };
   saved.search = null;
   changed();

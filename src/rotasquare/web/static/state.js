@@ -10,6 +10,7 @@ const blank = () => ({
   ruleForm: { rule: "pin" }, // a rule that is being written
   search: null, // {id, draft} while one runs
   plan: null, // {id, draft, assessment} of the last search that gave a schedule
+  earlierPlans: [], // those before it, to go back to
   failure: null, // the outcome of a later search that gave none
 });
 

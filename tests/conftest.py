@@ -1,0 +1,14 @@
+import os
+
+import pytest
+
+from tests.browser import chromium, find_chromium
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if find_chromium() is None:
+        give_up = pytest.fail if os.environ.get("ROTASQUARE_REQUIRE_BROWSER") else pytest.skip
+        give_up("there is no Chromium on PATH to test pages in")
+    with chromium() as running:
+        yield running

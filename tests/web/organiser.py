@@ -1,0 +1,63 @@
+"""What an organiser does on the page."""
+
+import json
+
+from playwright.sync_api import expect
+
+
+def file(name, content):
+    data = content if isinstance(content, bytes) else content.encode()
+    return {"name": name, "mimeType": "application/octet-stream", "buffer": data}
+
+
+def choose(page, content, name="club.csv"):
+    page.get_by_label("Drop the file").set_input_files(file(name, content))
+
+
+def drop(page, text, name="club.csv"):
+    script = (
+        "([text, name]) => { const d = new DataTransfer(); d.items.add(new File([text], name)); return d }"
+    )
+    page.dispatch_event(".drop", "drop", {"dataTransfer": page.evaluate_handle(script, [text, name])})
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).click()
+
+
+def set_limits(page, rounds, capacity):
+    page.get_by_label("Rounds").fill(str(rounds))
+    page.get_by_label("Capacity").fill(str(capacity))
+
+
+def add_rule(page, kind, **fields):
+    page.get_by_label("Kind of rule").select_option(kind)
+    for label, value in fields.items():
+        control = page.locator("#rule-form").get_by_label(label.replace("_", " "))
+        is_list = control.evaluate("element => element.tagName") == "SELECT"
+        control.select_option(value) if is_list else control.fill(value)
+    press(page, "Add rule")
+
+
+def plan(page, button="Plan"):
+    """Returns the report, once it has loaded."""
+    press(page, button)
+    expect(page.get_by_role("link", name="Download workbook")).to_be_visible()
+    report = page.frame_locator("#report")
+    expect(report.locator(".edit").first).to_be_attached()
+    return report
+
+
+def download(page, name, role="link"):
+    with page.expect_download() as started:
+        page.get_by_role(role, name=name).click()
+    path = started.value.path()
+    return path.rename(path.with_name(f"{path.name}-{started.value.suggested_filename}"))
+
+
+def result(page):
+    return json.loads(download(page, "JSON").read_text(encoding="utf-8"))
+
+
+def placements(page):
+    return {(each["agent"], each["round"]): each["item"] for each in result(page)["assignments"]}
