@@ -11,8 +11,8 @@ import numpy as np
 
 from rotasquare.engines.budget import Budget
 from rotasquare.engines.exact.annealing import anneal, suits_annealing
-from rotasquare.engines.exact.drafts import Drafts, Plain, as_sum, is_outlined, part
-from rotasquare.engines.exact.formulation import counts_moves
+from rotasquare.engines.exact.drafts import Drafts, Plain, as_sum, is_outlined
+from rotasquare.engines.exact.formulation import counts_moves, pooling_loses_nothing
 from rotasquare.engines.exact.keeping import (
     by_counting,
     evictions,
@@ -36,6 +36,7 @@ from rotasquare.model.rules import Meet
 # In variables left to decide.
 _SMALL = 3_000  # the exact model goes first
 _SMALL_REPLAN = 40_000  # the same, where old placements make it easy
+_SMALL_POOLED = 30_000  # it goes before a repair, where rounds do not matter
 _PROVABLE = 150_000  # it is tried at all
 
 _FEW_CULPRITS = 60  # up to here regions mend a draft sooner than annealing does, and lose less
@@ -50,7 +51,7 @@ def maximise(task: Task, best: Incumbent, budget: Budget, plain: Plain, *, metho
     """
     for hold in task.holds:
         if hold.aim == Kept() and not best.settled:
-            task = task.within(lines_keeping(hold.least, task.instance, part(budget, 0.4)))
+            task = task.within(lines_keeping(hold.least, task.instance, budget.portion(0.4)))
     strategy = _Strategy(task, best, budget, plain, prefers_search=method == "search")
     if task.aim == Kept():
         strategy.keep_most()
@@ -81,7 +82,7 @@ class _Strategy:
             self._move_culprits(draft)
         self._try_to_reach(most, lines)
         if not self.over:
-            self.prices = keeping_prices(instance, part(self.budget, 0.4), self.best)
+            self.prices = keeping_prices(instance, self.budget.portion(0.4), self.best)
         if self.prices is not None and not self.over:
             target = math.floor(self.best.bound)
             if self.prices.bound - target < 1:
@@ -94,7 +95,7 @@ class _Strategy:
         troubled = np.isin(teams, teams[troubled])
         if troubled.sum() * task.instance.weights[0].size > _SMALL_REPLAN:
             return
-        evicted = evictions(task, troubled, best, part(self.budget, 0.2))
+        evicted = evictions(task, troubled, best, self.budget.portion(0.2))
         if evicted is not None and not self.over:
             assert task.instance.past is not None
             changed = (draft != task.instance.past.grid).any(axis=1)
@@ -104,7 +105,7 @@ class _Strategy:
 
     def _solve_within(self, lines: Lines) -> None:
         inner = within(self.task, self.best, lines)
-        solve_exactly(inner.task, inner, part(self.budget, 0.15))
+        solve_exactly(inner.task, inner, self.budget.portion(0.15))
 
     def _try_to_reach(self, target: int, lines: Lines) -> None:
         """All schedules that score `target` keep to `lines`, and none scores more."""
@@ -112,7 +113,7 @@ class _Strategy:
             inner = within(self.task, self.best, lines.tightened())
             if inner.task.instance.lines.evidently_impossible():
                 inner.exhaust("counting")
-            replace(self, task=inner.task, best=inner, budget=part(self.budget, 0.3)).pursue()
+            replace(self, task=inner.task, best=inner, budget=self.budget.portion(0.3)).pursue()
             self.best.tighten(max(inner.bound, target - 1))
 
     def pursue(self) -> None:
@@ -121,19 +122,18 @@ class _Strategy:
         small = choices(self.task) <= (_SMALL_REPLAN if counts_moves(self.task) else _SMALL)
         if small and not self.prefers_search:
             self._try_solvers()
-        if (
-            self.task.aim != Kept()
-            and (past := self.task.instance.past)
-            and self.best.grid is not None
-            and not self.over
-        ):
-            moved = (self.best.grid != past.grid).any(axis=1)
-            self._solve_within(only_moving(moved, self.task.instance, self.best.grid))
+        if self.task.aim != Kept() and not self.over:
+            self._rearrange_movers()
         draft = Drafts(self.task, self.best, self.budget, self.plain).nearest()
+        pooled = pooling_loses_nothing(self.task)
+        if pooled and not small:  # then the relaxation is quick, and nearly whole
+            self._use_prices()
+            if not self.prefers_search and choices(self.task) <= _SMALL_POOLED:
+                solve_exactly(self.task, self.best, self.budget.portion(0.3))
         repair = None
         if draft is not None and not self.over and self.task.score(draft) > self.best.score:
             repair = self._mend(draft)
-        if not small and not self.over:
+        if not pooled and not small:
             self._use_prices()
         self._find_any(repair)
         if self.best.grid is not None and not self.over:
@@ -144,9 +144,14 @@ class _Strategy:
         task, best = self.task, self.best
         for solver in solvers_for(task)[: 1 if task.instance.only_lines else 2]:
             before = best.score, best.bound
-            solve_exactly(task, best, part(self.budget, 0.12), solver=solver)
+            solve_exactly(task, best, self.budget.portion(0.12), solver=solver)
             if (best.score, best.bound) != before:
                 self.solver = solver
+
+    def _rearrange_movers(self) -> None:
+        past, grid = self.task.instance.past, self.best.grid
+        if past is not None and grid is not None:
+            self._solve_within(only_moving((grid != past.grid).any(axis=1), self.task.instance, grid))
 
     def _mend(self, draft: Ints) -> Repair:
         task, best, budget = self.task, self.best, self.budget
@@ -155,20 +160,20 @@ class _Strategy:
         if suits_annealing(task) and (meets or repair.culprits(budget).sum() > _FEW_CULPRITS):
             # Regions can do little for `meet`, so there a quick run is followed by a long one.
             for share in (0.08, 0.4) if meets and task.aim == Total() else (0.15,):
-                repair.grid = anneal(as_sum(task), best, repair.grid, part(budget, share))
+                repair.grid = anneal(as_sum(task), best, repair.grid, budget.portion(share))
         elif is_outlined(task):  # changing only the rounds loses nothing
             reordering = Repair(task.within(with_items_of(draft, task.instance.lines)), best, draft)
-            reordering.run(part(budget, 0.1))
+            reordering.run(budget.portion(0.1))
             repair.grid = reordering.grid
         if not self.over:
-            repair.run(part(budget, 0.3 if best.grid is None else 0.15))
+            repair.run(budget.portion(0.3 if best.grid is None else 0.15))
         return repair
 
     def _use_prices(self) -> None:
         """The linear relaxation gives a bound, and is often whole for all but a few agents."""
         task, best = self.task, self.best
-        if self.prices is None and not is_outlined(task):
-            self.prices = find_prices(task, best, part(self.budget, 0.3))
+        if self.prices is None and not is_outlined(task) and not self.over:
+            self.prices = find_prices(task, best, self.budget.portion(0.3))
         if self.prices is None or self.over:
             return
         luck = np.random.default_rng(task.seed).random(task.instance.shape[0])
@@ -190,7 +195,7 @@ class _Strategy:
             solve_exactly(task, best, self.budget, solver=self.solver)
 
     def _spell(self, share: float) -> Budget:
-        return self.budget.stage(share * self.budget.scale)
+        return self.budget.stage(share * self.budget.scale, time_share=0.5)
 
     def _improve(self) -> None:
         """Searches until that stops paying, and then tries for a proof."""

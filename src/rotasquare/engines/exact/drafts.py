@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from rotasquare.engines.budget import Budget
-from rotasquare.engines.exact.formulation import counts_moves
+from rotasquare.engines.exact.formulation import counts_moves, pooling_loses_nothing
 from rotasquare.engines.exact.keeping import fewest_changes
+from rotasquare.engines.exact.narrowing import passing_on
 from rotasquare.engines.exact.outlines import best_outline, nearest_cells, outline_for_loads
 from rotasquare.engines.exact.running import cells_may_close
 from rotasquare.engines.incumbent import Incumbent
@@ -15,21 +16,17 @@ from rotasquare.model.arrays import Ints, same_every_round
 Plain = Callable[[Task, Incumbent, Budget], None]
 
 
-def part(budget: Budget, share: float) -> Budget:
-    """Work ends the stage. The clock does so only on a machine that is much slower than work assumes."""
-    work = share * min(budget.scale, budget.work)
-    return replace(budget.stage(work, time_share=min(2 * share + 0.1, 0.8)), scale=work)
-
-
 def as_sum(task: Task) -> Task:
     """With an aim that adds up over placements."""
     return task if task.aim == Kept() else replace(task, aim=Total())
 
 
 def is_outlined(task: Task) -> bool:
-    """Whether who gets what can be chosen first, by a model that knows more than the flow does."""
+    """Whether who gets what can be chosen first, by a model between the flow and the exact one."""
     instance = task.instance
-    return same_every_round(instance.weights) and not instance.only_lines and not counts_moves(task)
+    if instance.only_lines or counts_moves(task) or pooling_loses_nothing(task):
+        return False
+    return same_every_round(instance.weights)
 
 
 @dataclass(eq=False)
@@ -54,7 +51,11 @@ class Drafts:
         fast = task.aim in (Total(), Kept(), Lowest())
         if not fast and best.grid is not None:
             return None
+        before = best.score
         relaxed = self._solve_plainly(task if fast else as_sum(task))
+        if fast and not relaxed.settled and best.score == relaxed.score > before:  # the rules cost nothing
+            best.tighten(relaxed.bound)
+            relaxed = self._solve_plainly(replace(task, seed=task.seed + 1), 0.6)
         if relaxed.impossible:
             best.exhaust(relaxed.method)
         elif fast:
@@ -69,7 +70,7 @@ class Drafts:
         task = self.task
         if grid is None or not cells_may_close(task.instance):
             return None
-        if (cells := nearest_cells(task, grid, part(self.budget, 0.05))) is None:
+        if (cells := nearest_cells(task, grid, self.budget.portion(0.05))) is None:
             return None
         outline = outline_for_loads(task, *cells) if is_outlined(task) else None
         if outline is not None and (closed := outline.schedule(task, self.budget)) is not None:
@@ -79,17 +80,13 @@ class Drafts:
 
     def _outlined(self, _: Ints | None) -> Ints | None:
         task = self.task
-        outline = best_outline(task, self.best, part(self.budget, 0.25)) if is_outlined(task) else None
+        outline = best_outline(task, self.best, self.budget.portion(0.25)) if is_outlined(task) else None
         grid = None if outline is None else outline.schedule(task, self.budget)
         if grid is not None:
             self.best.offer(grid, "highs")
         return grid
 
-    def _solve_plainly(self, task: Task) -> Incumbent:
-        relaxed = Incumbent(task)
-        if self.best.grid is not None:
-            relaxed.offer(self.best.grid, self.best.method)
-        self.plain(task, relaxed, part(self.budget, 0.15))
-        if relaxed.grid is not None:
-            self.best.offer(relaxed.grid, relaxed.method)
+    def _solve_plainly(self, task: Task, share: float = 0.15) -> Incumbent:
+        relaxed = passing_on(task, self.best)
+        self.plain(task, relaxed, self.budget.portion(share))
         return relaxed

@@ -76,17 +76,18 @@ def _solve_integer(
     # HiGHS looks at its limits at points that depend on the search alone, so counting them repeats.
     work = 2e-3 + 3e-6 * program.entries
     at_root, in_tree = 1e-3 + 3e-6 * program.entries, 5e-4 + 6e-7 * program.entries
-    bound = math.inf
+    bound, calls = math.inf, 0
 
     def widened(dual_bound: float) -> float:
         return (_TOLERANCE + 1e-9 * abs(dual_bound) - dual_bound) * unit if dual_bound > -1e30 else math.inf
 
     def listen(kind: int, message: str, state: Any, reply: Any, context: object) -> None:
-        nonlocal work, bound
+        nonlocal work, bound, calls
         if kind == _Call.kCallbackMipImprovingSolution:
             report(Answer(values=np.rint(state.mip_solution).astype(np.int64), work=work))
             return
-        work += in_tree if state.mip_node_count else at_root
+        calls += 1  # the longer it stays at the root, the more it does between two looks
+        work += in_tree if state.mip_node_count else at_root * (1 + min(calls, 50) / 20)
         if math.isfinite(state.mip_dual_bound) and widened(state.mip_dual_bound) <= bound - 1:
             bound = widened(state.mip_dual_bound)
             report(Answer(bound=bound, work=work))

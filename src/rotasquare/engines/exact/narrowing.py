@@ -92,15 +92,24 @@ def choices(task: Task) -> int:
     return int(options.sum(where=(options > 1) | ~lines.round_due))
 
 
-def within(task: Task, best: Incumbent, lines: Lines) -> Incumbent:
-    """For a search of narrower lines. Its schedules reach `best`, and its bounds do not."""
+def passing_on(task: Task, best: Incumbent) -> Incumbent:
+    """For another task on the same instance. Its schedules are offered to `best`, and its bounds are not."""
+    offered = best.grid
 
-    def pass_on(inner: Incumbent) -> None:
-        if inner.grid is not None and inner.score > best.score:
-            best.offer(inner.grid, inner.method)
+    def pass_on(other: Incumbent) -> None:
+        nonlocal offered
+        if other.grid is not None and other.grid is not offered:
+            offered = other.grid
+            best.offer(other.grid, other.method)
 
-    inner = Incumbent(task.within(lines), is_valid=best.is_valid, on_change=pass_on)
+    other = Incumbent(task, is_valid=best.is_valid, on_change=pass_on)
     if best.grid is not None:
-        inner.offer(best.grid, best.method)
+        other.offer(best.grid, best.method)
+    return other
+
+
+def within(task: Task, best: Incumbent, lines: Lines) -> Incumbent:
+    """For a search of narrower lines."""
+    inner = passing_on(task.within(lines), best)
     inner.tighten(best.bound)
     return inner

@@ -100,7 +100,9 @@ class Regions:
         offers = [_whole_agents, _few_rounds, _few_items]
         if instance.shape[1] > instance.shape[2] + 3:
             offers += [_same_items, _favourites]
-        self.shapes = [Shape(offer, max(_FIRST_SIZE, instance.weights.size / 150)) for offer in offers]
+        triples = instance.weights.size
+        size = max(min(_FIRST_SIZE, triples / 5), triples / 150, _LEAST_SIZE)
+        self.shapes = [Shape(offer, size) for offer in offers]
 
     def draw(self, grid: Ints, urgent: Mask) -> Region:
         """A region of the schedule `grid`. Up to a third of its agents are `urgent` ones."""

@@ -11,7 +11,7 @@ import numpy as np
 from rotasquare.engines.budget import Budget
 from rotasquare.engines.exact.model import Model
 from rotasquare.engines.exact.program import Answer, Numbers, Program, Settings
-from rotasquare.engines.exact.workers import working
+from rotasquare.engines.exact.workers import Job, fits_a_thread, working
 from rotasquare.model.arrays import Mask
 
 Solver = Literal["highs", "cp-sat"]
@@ -19,6 +19,13 @@ Listener = Callable[[Answer], None]
 
 _FINEST_STEP = 1e-7  # of the largest objective coefficient
 _LARGEST_COEFFICIENT = 100_000  # in a row; HiGHS takes 1e-6 of a variable for none of it
+
+# These heuristics of HiGHS can run for many seconds without counting their work or looking for a stop. A
+# thread goes without them. If it fails, and there is work enough, a process that can be ended takes over.
+_RESPONSIVE = dict.fromkeys(
+    (f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost")), False
+)
+_LONGEST_IN_THREAD, _TRIAL_IN_THREAD = 2.0, 0.7  # work
 
 
 def run(
@@ -71,16 +78,27 @@ def _run(model: Model | Program, budget: Budget, module: str, settings: Settings
         values = answer.values if news.values is None else news.values
         answer = replace(news, values=values, bound=min(news.bound, answer.bound))
 
+    budget.charge(1e-4 + 1e-7 * whole.entries)
     if evident := _evident_answer(whole, program, settings):
         hear(evident)
-    else:
-        _follow(module, replace(program, offset=0), settings, budget, hear)
-    budget.charge(answer.work + 1e-7 * whole.entries)
+        return answer
+    job, in_thread = (module, replace(program, offset=0), settings), fits_a_thread(program)
+    if in_thread and module == "highs" and not settings.linear:
+        brief = settings.work <= _LONGEST_IN_THREAD
+        work = settings.work if brief else _TRIAL_IN_THREAD
+        trial = replace(settings, work=work, options={**_RESPONSIVE, **settings.options})
+        _follow((module, job[1], trial), budget, hear, in_thread=True)
+        if brief or answer.status != "stopped" or budget.spent():
+            return answer
+        start = program.start if answer.values is None else answer.values[free]
+        job, in_thread = (module, replace(job[1], start=start), replace(settings, work=budget.work)), False
+    _follow(job, budget, hear, in_thread=in_thread)
     return answer
 
 
-def _follow(module: str, program: Program, settings: Settings, budget: Budget, hear: Listener) -> None:
-    with working((module, program, settings)) as messages:
+def _follow(job: Job, budget: Budget, hear: Listener, *, in_thread: bool) -> None:
+    work = 0.0
+    with working(job, in_thread=in_thread) as messages:
         last = False
         while not last and not budget.interrupted():
             try:
@@ -89,19 +107,21 @@ def _follow(module: str, program: Program, settings: Settings, budget: Budget, h
                 continue
             if isinstance(news, Exception):
                 raise news
+            work = max(work, news.work)
             hear(news)
+    budget.charge(work)
 
 
 def _evident_answer(whole: Program, program: Program, settings: Settings) -> Answer | None:
     """The solvers treat a program without variables or rows, or with an empty range, as an error."""
     empty_rows = (np.diff(program.row_starts) == 0) | (program.row_low > program.row_high)
     if empty_rows.any() or (whole.low > whole.high).any():
-        return Answer("infeasible", bound=-math.inf, work=1e-4)
+        return Answer("infeasible", bound=-math.inf)
     if len(program.row_low):
         return None
     values = np.where(program.objective > 0, program.high, program.low)
     duals = np.zeros(0) if settings.linear else None
-    return Answer("optimal", values, (program.objective @ values).item(), duals, work=1e-4)
+    return Answer("optimal", values, (program.objective @ values).item(), duals)
 
 
 def _restored(news: Answer, whole: Program, free: Mask, binding: Mask, offset: float) -> Answer:

@@ -19,9 +19,6 @@ _LAZY_ROUNDS = 5
 _HASTY: dict[str, dict[str, int]] = {
     "highs": {
         "mip_heuristic_run_feasibility_jump": False,
-        "mip_heuristic_run_rins": False,  # these three solve regions of their own, which goes uncounted
-        "mip_heuristic_run_rens": False,
-        "mip_heuristic_run_root_reduced_cost": False,
         "mip_detect_symmetry": False,
         "mip_allow_restart": False,
     },

@@ -25,12 +25,15 @@ _LARGEST_IN_THREAD = 40_000  # entries
 _PATIENCE = 0.5  # seconds for a thread to stop; after that it finishes unheard
 
 
+def fits_a_thread(program: Program) -> bool:
+    return program.entries <= _LARGEST_IN_THREAD
+
+
 @contextmanager
-def working(job: Job) -> Iterator["SimpleQueue[Message]"]:
+def working(job: Job, *, in_thread: bool) -> Iterator["SimpleQueue[Message]"]:
     """Starts a job and yields its messages. Leaving the block ends it."""
     messages: SimpleQueue[Message] = SimpleQueue()
-    place = _in_thread if job[1].entries <= _LARGEST_IN_THREAD else _in_process
-    with place(job, messages.put):
+    with (_in_thread if in_thread else _in_process)(job, messages.put):
         yield messages
 
 
