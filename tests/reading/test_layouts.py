@@ -281,6 +281,8 @@ def test_an_item_that_nobody_ranked_is_kept(read):
         ("Name,A,a\nAnn,1,2\nBo,2,1\n", "more than one column"),
         ("Name,A,B\nAnn,1,2\nBo,2,1,3\n", "row 3: this row has 4 cells"),
         ("Name,A,B\n", "no answers"),
+        ("Name,A,B,C\nAnn,5,7,3\nBo,2,9\nCy,3,1,8\n", "row 3: this row has 3 cells"),
+        ("Name,Art,Chess\nAnn,Love it,OK\nBo,OK,Love it\n", "no wishes were found"),
         ("Name,Capacity,Minimum\nArt,4,1\nChess,5,2\n", "no wishes were found"),
         ("Dear all,\nthe trip is on Friday.\n", "no wishes were found"),
         ("Name,Choice 1,Choice 2\nAnn,,\n", "nobody has any wishes"),
@@ -369,3 +371,26 @@ def test_items_that_sound_like_something_else(read, header):
 def test_a_formula_error_does_not_pass_for_a_blank(tmp_path):
     path = save_workbook(tmp_path, {"S": [["Name", "A", "B"], ["Ann", 7.5, "#DIV/0!"], ["Bo", 1, 9]]})
     assert warned(rs.read(path, rounds=2), "#DIV/0!", "C2")
+
+
+@pytest.mark.parametrize(
+    "header", ["Grade", "Klassenstufe", "Parent phone number", "Which class is she joining?"]
+)
+def test_a_number_about_the_person_is_no_score(read, header):
+    problem = read(f"Name,{header},Group A,Group B,Yoga\nAnn,7,3,9,1\nBo,8,2,8,10\n", rounds=1)
+    assert problem.items == ("Group A", "Group B", "Yoga")
+
+
+def test_bids_under_a_student_number(read):
+    problem = read(
+        "Matrikelnummer,Site,Tokens on A > B,Tokens on B > A\n150,East,20,40\n169,West,55,5\n", rounds=1
+    )
+    assert (problem.agents, problem.items) == (("150", "169"), ("A > B", "B > A"))
+
+
+def test_questions_about_each_choice_are_not_another_list(read):
+    problem = read(
+        "Name,Choice 1,Choice 1 host,Choice 2,Choice 2 host\nAnn,A,Mx P,B,Mx Q\nBo,B,Mx Q,A,Mx P\n", rounds=1
+    )
+    assert problem.items == ("A", "B")
+    assert warned(problem, "Choice 1 host", "unread")

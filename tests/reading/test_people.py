@@ -88,3 +88,17 @@ def test_a_class_list_matches_by_address_but_not_a_sibling(read):
     assert by_address.agents == ("a@x.org", "Bo")
     siblings = read("Email,Name,Choice 1,Choice 2\na@x.org,Bo Lee,A,B\n", "Name,Email\nAnn Lee,a@x.org\n")
     assert siblings.agents == ("Bo Lee", "Ann Lee")
+
+
+def test_children_under_a_parents_name_stay_apart(read):
+    rows = "a@x.org,Pat Lee,Ann Lee,A,B\na@x.org,Pat Lee,Bo Lee,B,A\nb@x.org,Sam Fox,Cy Fox,A,B\n"
+    assert read("Email,Your name,Swimmer,Choice 1,Choice 2\n" + rows).agents == (
+        "Ann Lee",
+        "Bo Lee",
+        "Cy Fox",
+    )
+
+
+def test_a_class_list_matches_first_names_and_student_numbers(read):
+    assert read("Name,A,B\nAnn,1,2\n", "Name\nAnn Lee\nCy Ray\n").agents == ("Ann", "Cy Ray")
+    assert read("Student no,A,B\n101,1,2\n", "Student no,Name\n101,Ann\n103,Cy\n").agents == ("101", "103")

@@ -45,11 +45,13 @@ def add_class_list(
     matched = set(partner.values())
     absent = [person for at, person in enumerate(on_list) if at not in matched]
     strangers = [person for at, person in enumerate(answered) if at not in partner]
-    if not partner and len(answered) > 2:
+    if not partner and len(answered) > 1:
         raise sheet.error(
             f'nobody on this class list is in the answers: it has "{_called(on_list[0])}" where they have '
             f'"{_called(answered[0])}". Both need the same names, e-mail addresses or student numbers.'
         )
+    if partner and all(fold(answered[at].name) == fold(on_list[to].code) != "" for at, to in partner.items()):
+        absent = [replace(person, name=person.code or person.name) for person in absent]
     _report(sheet, absent, strangers, warnings)
     spelling = {fold(column): column for column in answered[0].traits}
     return merged + [
@@ -131,6 +133,8 @@ def _match(answered: list[Person], on_list: list[Person]) -> dict[int, int]:
             "0"
         ),
     ]
+    if all(" " not in person.name for person in answered):  # the form asked only for first names
+        signs.append(lambda person: fold(person.name).partition(" ")[0])
     partner: dict[int, int] = {}
     for sign in signs:
         _pair_off(partner, list(map(sign, answered)), list(map(sign, on_list)))

@@ -12,6 +12,7 @@ from rotasquare.reading.vocabulary import BYSTANDER, CHILD, CODE, FAMILY, GIVEN,
 _ANY_NAME = NAME | GIVEN | FAMILY
 _NAMED_THINGS = vocabulary.ITEM | vocabulary.TRAIT | TEAM | vocabulary.CHOICE | Words("middle file sheet")
 _NUMBER_OF_A_PERSON = CODE | PERSON
+_ROW_NUMBER = Words("id no nr num number # index response_id respondent_id")
 _FIRST, _LAST = Words("first given"), Words("last family")
 _WHOLE = Words("full complete vollständig* complet completo and und et y")
 _PERSONAL_NAME = re.compile(r"[^\W\d_]+(?:[-'’., ]+[^\W\d_]+){0,4}\.?(?: ?\d+)?")
@@ -26,8 +27,7 @@ class Identity:
     @property
     def label_columns(self) -> list[Column]:
         """What people are called by."""
-        numbered = self.code and PERSON.within(self.code.header)
-        fallback = self.code if numbered else self.address or self.code
+        fallback = self.address or self.code
         return self.names or ([fallback] if fallback else [])
 
     def name_cells(self, rows: int) -> list[str]:
@@ -46,12 +46,43 @@ def find_identity(columns: Sequence[Column], named: Sequence[Column] = (), *, gu
     codes = [c for c in others if CODE.within(c.header) and _NUMBER_OF_A_PERSON.make_up(c.header)]
     code = max(codes, key=lambda column: PERSON.within(column.header), default=None)
     others = [column for column in others if column not in codes]
-    names = list(named) or _by_header(others) or (_by_content(others) if guess else [])
-    if not names and code and PERSON.within(code.header):
+    names = list(named) or _by_header(others)
+    if guess and not named:
+        names = _guessed(names, others, code)
+    if not names and code and _is_personal(code):
         names = [code]  # so that two pupils entered from one address stay two
-    if guess and not named and len(names) == 1:
-        names = _with_other_half(names[0], others)
     return Identity(names, address, code)
+
+
+def _is_personal(code: Column) -> bool:
+    """A student number, as opposed to the number of a row or a submission."""
+    return not _ROW_NUMBER.make_up(code.header) or PERSON.within(code.header)
+
+
+def _guessed(called: list[Column], columns: Sequence[Column], code: Column | None) -> list[Column]:
+    """The name columns, once their cells have had a say."""
+    names = called or _by_content(columns)
+    if len(names) != 1:
+        return names
+    name = names[0]
+    if (
+        not called
+        and code
+        and _is_personal(code)
+        and _is_one_word(name)
+        and len(name.answers) < max(5, 0.9 * name.filled)
+    ):
+        return []  # more likely a campus than a name
+    relatives = (c for c in columns if len(c.answers) > len(name.answers) and _are_relatives(name, c))
+    return _with_other_half(next(relatives, name), columns)
+
+
+def _are_relatives(name: Column, other: Column) -> bool:
+    """Whether the two hold different people of one family, as where a parent answers for several children."""
+    pairs = [(set(a.split()), set(b.split())) for a, b in zip(name.cells[:100], other.cells, strict=False)]
+    related = sum(bool(a & b and a - b and b - a) for a, b in pairs) > len(pairs) / 2
+    are_names = other.share(lambda text: _PERSONAL_NAME.fullmatch(text) and not text[-1].isdigit()) > 0.7
+    return related and are_names and not BYSTANDER.within(other.header)
 
 
 def carried_down(names: list[str]) -> list[str]:

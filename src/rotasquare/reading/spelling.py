@@ -44,7 +44,7 @@ def resembles(typed: str, known: str) -> float:
     stem = len(shared_start(rests))
     inflected = stem >= max(3, min(map(len, rests)) - 1) and max(map(len, rests)) - stem <= 4
     matcher = SequenceMatcher(None, *rests)
-    if not inflected and (matcher.quick_ratio() < 0.75 or matcher.ratio() < 0.75):
+    if not inflected and (matcher.quick_ratio() <= 0.75 or matcher.ratio() <= 0.75):
         return 0
     return SequenceMatcher(None, one, two).ratio()
 

@@ -24,6 +24,7 @@ from rotasquare.reading.table import Table, make_table
 
 _OTHER_SHEETS = ("items", "rules", "instructions", "settings")
 _ANSWER_SHEETS = vocabulary.Words("preferences response* answer* choices wishes antwort* réponse* respuesta*")
+_WORDED = vocabulary.CHOICE | vocabulary.SCORE
 _A_PERSON = vocabulary.NAME | vocabulary.GIVEN | vocabulary.FAMILY | vocabulary.PERSON | vocabulary.EMAIL
 
 
@@ -65,9 +66,13 @@ def read_answers(source: Source, context: Context) -> Answers:
         raise table.error(
             f'nobody has any wishes under "{layout.columns[0].title}" or the columns beside it.'
         )
+    if context.options.kind not in (None, wishes.kind):
+        raise table.error(f"its columns are choices in order, so --{context.options.kind} does not apply.")
     check_fits(context, len(people), len(wishes.items), wishes.rounds)
     ignored = _unused(table, layout, identity)
-    _warn_of_unused(table, [column for column in ignored if column not in found.ignored], wishes, context)
+    _warn_of_unused(
+        table, layout, [column for column in ignored if column not in found.ignored], wishes, context
+    )
     return Answers(
         place=table.place(),
         layout=layout.name,
@@ -185,16 +190,19 @@ def _unused(table: Table, layout: Layout, identity: Identity) -> list[Column]:
     return [column for column in table.columns if column not in used]
 
 
-def _warn_of_unused(table: Table, columns: list[Column], wishes: Wishes, context: Context) -> None:
+def _warn_of_unused(
+    table: Table, layout: Layout, columns: list[Column], wishes: Wishes, context: Context
+) -> None:
     """Leaving out a grade is routine. Leaving out what looks like wishes must not pass unseen."""
     items = set(map(fold, wishes.items))
 
     def suspect(column: Column) -> bool:
         if column.is_aside or not column.filled:
-            return False
-        if column.holds_numbers or column.share(lambda text: text[0].isdigit()) > 0.5:
-            return wishes.choices is None
-        return column.share(lambda text: fold(text) in items) > 0.5 or vocabulary.CHOICE.within(column.header)
+            among = column.index > layout.columns[0].index and column.is_about_the_person
+            return among and layout.name == "matrix" and column.holds_numbers
+        if column.number_share > 0.2 or column.share(lambda text: text[0].isdigit()) > 0.5:
+            return wishes.choices is None or _WORDED.within(column.header)
+        return column.share(lambda text: fold(text) in items) > 0.5 or _WORDED.within(column.header)
 
     if doubtful := [f'"{column.title[:60]}"' for column in columns if suspect(column)]:
         context.warnings.append(

@@ -38,8 +38,10 @@ class Words:
 
     def make_up(self, text: str) -> bool:
         """Whether the text says one of these and nothing more: `What is your age?` but not `Ice age`."""
-        rest, found = self._pattern.subn("", " ".join(words(text)))
-        return found > 0 and not _PADDING._pattern.sub("", rest).strip()
+        spaced = " ".join(words(text))
+        rest, found = self._pattern.subn("", spaced)
+        is_lettered = rest.endswith((" a", " l", " s")) and not spaced.endswith("name s")  # Group A
+        return found > 0 and not is_lettered and not _PADDING._pattern.sub("", rest).strip()
 
 
 CHILD = Words(

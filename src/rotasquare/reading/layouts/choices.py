@@ -20,7 +20,7 @@ from rotasquare.reading.layouts.lists import Lists, WishList, arrange
 from rotasquare.reading.layouts.round_names import are_rounds
 from rotasquare.reading.layouts.wishes import Entries, Evidence, Layout, Wishes
 from rotasquare.reading.table import Table
-from rotasquare.reading.vocabulary import BYSTANDER, CHOICE, COMMENT, ITEM, NAME, ROUND, SESSION, Words
+from rotasquare.reading.vocabulary import BYSTANDER, CHOICE, COMMENT, ITEM, NAME, ROUND, SESSION, Words, words
 
 _NEVER_ITEMS = Words(
     "friend* buddy partner roommate* classmate* freund* ami amie amigo* why reason* explain comment* warum "
@@ -185,8 +185,14 @@ def _best(runs: list[_Run]) -> list[_Run]:
     top = max(run.evidence for run in runs)
     longest = max(len(run.columns) for run in runs if run.evidence == top)
     sure = [run for run in runs if run.evidence == top and (len(run.columns) > 1 or longest == 1)]
+    sure = [run for run in sure if not any(_follows_up(run, other) for other in sure)]
     items = frozenset[str]().union(*(run.items for run in sure))
     return [run for run in runs if run in sure or len(run.items & items) >= len(run.items) / 3]
+
+
+def _follows_up(run: _Run, other: _Run) -> bool:
+    """`Choice 1 teacher` asks about `Choice 1`."""
+    return set(words(other.heading)) < set(words(run.heading)) and run.items.isdisjoint(other.items)
 
 
 def _with_spare(run: _Run, columns: Sequence[Column]) -> _Run:
@@ -215,11 +221,22 @@ def _unnumbered(columns: Sequence[Column], context: Context) -> list[_Run]:
     if context.options.layout != "choices" and are_rounds([column.header for column in block], context):
         doubt = "each column was read as the one wish for its round."
         return [_Run(column.header, [column], [1], Evidence.POSSIBLE, doubt) for column in block]
-    if len(block) > 1 and not context.options.layout and not _are_choices(block):
+    if (
+        len(block) > 1
+        and not context.options.layout
+        and not (_are_choices(block) and _ask_alike(block, context))
+    ):
         return []
     doubt = "the headers are not numbered, so the columns were read as choices from left to right."
     evidence = Evidence.SHAPE if len(block) > 1 else Evidence.POSSIBLE
     return [_Run("", block, list(range(1, len(block) + 1)), evidence, doubt if len(block) > 1 else None)]
+
+
+def _ask_alike(block: list[Column], context: Context) -> bool:
+    """Headers that have nothing in common are more likely items, with words such as `Love it` below them."""
+    endings = Counter(fold(column.header)[-2:] for column in block)
+    shared = Counter(word for column in block for word in set(words(column.header)))
+    return max([*endings.values(), *shared.values()]) > 1 or _listed_share(block, context) > 0.5
 
 
 def _read(runs: list[_Run], lists: Lists, context: Context, table: Table, people: Ints) -> Wishes:

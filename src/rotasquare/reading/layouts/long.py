@@ -38,7 +38,8 @@ def find(rows: Repeats, context: Context) -> Layout | None:
     rest = [column for column in rows.others if column is not amount]
     called = [c for c in rest if _is_item(c, context) or _is_round(c) or SESSION.make_up(c.header)]
     keys = [c for c in rest if c in called or (c in rows.varying and not c.is_bookkeeping)]
-    if not rows.often and not (worded and any(_is_item(c, context) for c in called)):
+    alone = not any(c.holds_numbers and not c.is_aside and c not in called for c in rest)
+    if not rows.often and not (worded and alone and any(_is_item(c, context) for c in called)):
         return None
     roles = _roles(keys, amount, context)
     if roles is None or (roles.item.holds_numbers and not worded and roles.item not in called):

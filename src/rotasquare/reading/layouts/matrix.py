@@ -25,7 +25,7 @@ _PERSON = vocabulary.NAME | vocabulary.PERSON | vocabulary.TEAM | vocabulary.COD
 def find(table: Table, columns: Sequence[Column], context: Context) -> Layout | None:
     grids = _by_round(item_grids(table, columns, context), context)
     used = [column for grid in grids for column in grid.columns]
-    if len(used) < (1 if context.options.layout else 2):
+    if len(used) < (1 if context.options.layout or (context.options.kind and len(columns) == 2) else 2):
         return None
     lists = arrange([WishList(g.question, g.columns, frozenset(map(fold, g.labels))) for g in grids], context)
     ranked, asked = ranking_share(grids[0].columns) >= MOSTLY, bool(stated_kind(grids[0].question, used))
@@ -86,7 +86,24 @@ def _read(grids: list[Grid], lists: Lists, context: Context, table: Table, peopl
         groups, things = entries.row, len(used)
     stated = stated_kind(grids[0].question, used)
     kind, entries = settle_kind(table, entries, groups, things, stated, context)
+    if kind == "scores":
+        _check_short_rows(table, used)
     return lists.wishes(parts, entries, kind, names.names())
+
+
+def _check_short_rows(table: Table, columns: list[Column]) -> None:
+    """Where every other score is given, a row that stops early may have lost a cell anywhere along it."""
+    if table.sheet.separator is None or table.turned:
+        return
+    lengths = dict(zip(table.sheet.numbers, map(len, table.sheet.rows), strict=True))
+    first, last = min(column.index for column in columns), max(column.index for column in columns)
+    short = [row for row, number in enumerate(table.numbers) if first < lengths[number] <= last]
+    if short and len(short) <= len(table) / 2 and all(c.cells.count("") <= len(short) for c in columns):
+        raise table.error(
+            f"this row has {lengths[table.numbers[short[0]]]} cells where {last + 1} are expected. "
+            f'Add the missing scores, or a "{table.sheet.separator}" for each blank.',
+            short[0],
+        )
 
 
 def _check_headers(table: Table, grids: list[Grid], context: Context) -> None:

@@ -18,6 +18,10 @@ _BRACKETED = re.compile(r"(.*?)\s*\[(.+)\]")
 _DASHED = re.compile(r"(.+?)(?:\s+[-–]\s+|\s*>>\s*|(?<=[?:.])\s+|\?\.)(.+)")
 _ASKING = vocabulary.RANK | vocabulary.SCORE | vocabulary.CHOICE
 _NO_WISHES = vocabulary.CAPACITY | vocabulary.MINIMUM | vocabulary.MEASURE
+_PERSONAL = vocabulary.Words(
+    "your grade id phone_number telephone homeroom postcode tutor_group year_group siblings klassenstufe "
+    "jahrgang* *nummer"
+)
 _EDGE_COLUMNS = 3  # the most columns at either end that may turn out to be no items
 
 
@@ -112,6 +116,9 @@ def _plain(table: Table, columns: Sequence[Column], context: Context) -> list[Co
     if numeric and not context.options.name_columns and _numbers_the_people(table, numeric):
         numeric = numeric[1:]
     likely = [c for c in numeric if listed(c) or not (c.is_aside or _NO_WISHES.make_up(c.header))]
+    personal = [c for c in likely if not listed(c) and (c.header.endswith("?") or _PERSONAL.within(c.header))]
+    if len(personal) <= len(likely) - max(2, len(personal) + 1):
+        likely = [column for column in likely if column not in personal]
     asked = _asked_alike(likely)
     core = asked or _ranked_together(likely, numeric)
     if not core:

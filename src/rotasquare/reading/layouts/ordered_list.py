@@ -17,10 +17,11 @@ from rotasquare.reading.layouts.item_names import ItemNames
 from rotasquare.reading.layouts.lists import Lists, WishList, arrange
 from rotasquare.reading.layouts.wishes import NOTHING, Entries, Evidence, Layout, Wishes
 from rotasquare.reading.table import Table
-from rotasquare.reading.vocabulary import CHOICE, COMMENT, NAME, RANK
+from rotasquare.reading.vocabulary import CHOICE, COMMENT, NAME, RANK, Words
 
 _MARKS = (";", "\n", "|", ">", ",")
 _WORDED = RANK | CHOICE
+_RANKING = Words("rank* order reihenfolge ordre orden")
 _FREE_TEXT = COMMENT | NAME
 
 
@@ -78,11 +79,16 @@ def _question(column: Column, context: Context) -> _Question | None:
     catalogue = context.catalogue
     on_the_list = catalogue and sum(catalogue.position(part) is not None for part in counts) > len(counts) / 2
     complete = all(len(row) == len(counts) for row in rows)
-    pairs = {pair for row in rows for pair in combinations(row[:30], 2)}
-    ordered = complete or len(rows) < 6 or any((b, a) in pairs for a, b in pairs if a != b)
+    ordered = complete or _RANKING.within(column.header) or not _keep_one_order(rows)
     sure = on_the_list or (worded and ordered)
     evidence = Evidence.WORDS if sure else Evidence.SHAPE if complete or worded else Evidence.POSSIBLE
     return _Question(column, mark, frozenset(counts), evidence, ordered)
+
+
+def _keep_one_order(rows: list[list[str]]) -> bool:
+    """As ticked boxes do. Rankings would have swapped some pair by now."""
+    pairs = Counter(pair for row in rows for pair in combinations(row[:30], 2))
+    return pairs.total() - len(pairs) >= 8 and not any((b, a) in pairs for a, b in pairs if a != b)
 
 
 def _read(questions: list[_Question], lists: Lists, context: Context, table: Table, people: Ints) -> Wishes:
