@@ -188,3 +188,11 @@ def test_damaged_files_give_a_problem_or_an_input_error(tmp_path, sample):
             outcome(rs.read, clean, rounds=3, capacity=4, **{role: path}), rs.Problem | rs.InputError
         )
         assert isinstance(outcome(read_stored, path, problem), rs.Allocation | rs.InputError)
+
+
+@pytest.mark.parametrize("row", ["a,b,c\n", '"a",b,c\n'])
+def test_a_text_table_past_the_span_limit(tmp_path, monkeypatch, row):
+    monkeypatch.setattr("rotasquare.reading.files.delimited.MAX_POSITIONS", 100)
+    assert len(load(save(tmp_path, row * 30 + ",,\n" * 500)).sheets[0].rows) == 30
+    with pytest.raises(rs.InputError, match="span"):
+        load(save(tmp_path, row * 60))

@@ -110,3 +110,9 @@ def test_damaged_schedules(tmp_path, suffix):
         path.write_bytes(damaged(clean, rng))
         found = outcome(rs.read_schedule, path, PROBLEM)
         assert isinstance(found, rs.Allocation) or path.name in str(found)
+
+
+def test_a_schedule_of_other_people_gets_a_warning(tmp_path):
+    stored = read_stored(written(tmp_path, "csv"), PROBLEM.replace(agents=["W", "X", "Y", "Z"]))
+    assert (len(stored), len(stored.strays)) == (0, len(PLAN))
+    assert "none of its placements" in stored.warnings[0]

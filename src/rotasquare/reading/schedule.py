@@ -122,7 +122,12 @@ def _match(schedule: WrittenSchedule, problem: Problem) -> tuple[StoredAllocatio
         who, what, when = placement
         strays.append(Stray(who.text, what.text, when.text, f"{schedule.place(name)}: {worst.cause}"))
         mistakes += [strays[-1].message] * worst.is_mistake
-    stored = StoredAllocation(triples, strays=strays, warnings=schedule.warnings, complete=schedule.complete)
+    foreign = (
+        [f"{schedule.file}: none of its placements fits this problem."] if strays and not triples else []
+    )
+    stored = StoredAllocation(
+        triples, strays=strays, warnings=schedule.warnings + foreign, complete=schedule.complete
+    )
     return stored, mistakes
 
 

@@ -28,6 +28,8 @@ def split_text(file: str, text: str, separator: str | None = None) -> Sheet:
         separator, text, first = separator or _given_separator(declared[1]), text[declared.end() :], 2
     separator = separator or _sniff(text)
     sheet = Sheet(file, None, [], [], separator=separator)
+    if len(text) > MAX_POSITIONS and _surely_filled(text, separator) > MAX_POSITIONS:
+        raise sheet.error(TOO_WIDE)
     _fill(sheet, text, first)
     _unwrap(sheet)
     _check_last_row(sheet, text)
@@ -70,6 +72,14 @@ def _sniff(text: str) -> str:
         return ","
     likely = [mark for mark, counts in widths.items() if counts.total() >= 0.8 * most]
     return max(likely, key=lambda mark: max(widths[mark].values()))
+
+
+def _surely_filled(text: str, separator: str) -> int:
+    """A quick lower bound on the filled cells, so that a huge table is refused without being split."""
+    if '"' in text:
+        return 0
+    before_a_blank = 2 * text.count(2 * separator) + sum(text.count(separator + end) for end in " \r\n")
+    return text.count(separator) - before_a_blank
 
 
 def _fill(sheet: Sheet, text: str, first: int) -> None:
