@@ -27,7 +27,7 @@ def maximise(task: Task, best: Incumbent, budget: Budget, method: str) -> None:
     elif task.plain and task.aim in (Total(), Lowest()):
         maximise_plain(task, best, budget, method)
     elif task.instance.only_lines and task.aim == Total() and [hold.aim for hold in task.holds] == [Lowest()]:
-        sums.maximise(task, best, budget, prove=method == "auto", floor=task.holds[0].least)
+        worst_off.maximise_sum(task, best, budget, prove=method == "auto")
     elif not budget.spent():
         from rotasquare.planning import constrained
 

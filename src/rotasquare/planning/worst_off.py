@@ -11,6 +11,7 @@ from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.instance import earned
 from rotasquare.engines.task import Task, Total
 from rotasquare.model.arrays import Ints
+from rotasquare.planning import floors, sums
 from rotasquare.planning.compiling import kernels
 from rotasquare.planning.shapes import choices, is_tight
 from rotasquare.planning.sums import build_greedily, relax
@@ -34,10 +35,12 @@ def maximise(task: Task, best: Incumbent, budget: Budget, *, prove: bool) -> Non
         best.tighten(on_average.bound / agents)
     else:
         _cap_by_best_bundles(task, best)
-    if prove and choices(task) <= _SMALL and not is_tight(task):
-        solve_exactly(task, best, budget.portion(0.2))
     if best.grid is None and not best.settled:
         build_greedily(task, best, budget)
+    if not is_tight(task):
+        floors.raise_floor(task, best, budget.portion(0.6))
+    if prove and choices(task) <= _SMALL and not is_tight(task):
+        solve_exactly(task, best, budget.portion(0.2))
     if best.settled:
         return
     with kernels(task, best, budget) as loaded:
@@ -95,3 +98,11 @@ def _pass_messages(task: Task, best: Incumbent, budget: Budget, prove: bool) -> 
         if best.grid is None or (prove and not is_tight(task) and choices(task) <= _PROVABLE):
             solve_exactly(task, best, budget.portion(0.25))
         search.run(best, budget)
+
+
+def maximise_sum(task: Task, best: Incumbent, budget: Budget, *, prove: bool) -> None:
+    """The greatest sum that keeps the floor which the task holds."""
+    floor = task.holds[0].least
+    floors.raise_sum(task, best, budget.portion(0.6), floor)
+    if not best.settled:
+        sums.maximise(task, best, budget, prove=prove, floor=floor)

@@ -1,0 +1,207 @@
+"""The configuration LP by column generation: how much of each bundle each group takes.
+
+Only the seats tie groups together, and limits on how many agents may have some utility. Any prices on
+those give a true bound, so the LP solver need not be trusted.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rotasquare.engines.budget import Budget
+from rotasquare.engines.bundles.catalogue import Catalogue, catalogue
+from rotasquare.engines.bundles.knapsack import Knapsack
+from rotasquare.engines.bundles.market import Bundles, Gain, Market
+from rotasquare.engines.exact.highs import new_solver, run_linear
+from rotasquare.model.allocation import IDLE
+from rotasquare.model.arrays import Floats, Ints, Mask
+
+TOLERANCE = 1e-6
+_LISTED, _LISTED_IF_POOLED = 600_000, 150_000  # bundles
+_EASE = 0.3  # of a warm start's work, against that of the usual LP of its size
+_STEADINESS = 0.6  # the pull of the best prices so far on those that are tried
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """No schedule gains more than `bound`, less what its bundles fall short of their groups' best profit."""
+
+    bound: float
+    prices: Floats  # the goods', and then the limits'
+    profits: Floats  # [group]
+
+
+class Master:
+    """Call `set_floor` and `set_gain` before `solve`. The bundles found so far stay on offer."""
+
+    def __init__(self, market: Market, seed: int) -> None:
+        self.market = market
+        self.pool = market.bundles(np.zeros(0, np.int64), np.zeros((0, market.slots), np.int64))
+        self.limits: dict[int, int] = {}  # at most so many agents have exactly this utility
+        self.seller: Catalogue | Knapsack
+        self.proof: Proof | None = None
+        self.shares = np.zeros(0)  # of each bundle of the pool, in the last solution
+        self.value = self.missing = math.inf  # its gain, and how many agents and minimums it fails
+        self._listed: tuple[float, Catalogue] | None = None
+        self._unlisted = -math.inf  # a floor with too many bundles
+        self._known: set[bytes] = set()
+        self._fixed = np.zeros(0, np.int64)
+        self._floor, self._unit = 0, 1.0
+        self._gain: Gain = np.zeros_like
+        self._highs = new_solver(seed)
+        self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("simplex_strategy", 0)  # primal after new bundles, dual after fixing
+        low, high = np.append(market.sizes, market.low), np.append(market.sizes, market.high)
+        self._highs.addRows(len(low), low, high, 0, np.zeros(len(low)), [], [])
+        # An excuse stands in for an agent or fills a minimum, at a fine, so that there is always a solution.
+        rows = np.flatnonzero(low > 0)
+        self._excuses = len(rows)
+        self._add_columns(np.ones(len(rows)), rows[:, None])
+
+    def set_floor(self, floor: int, budget: Budget) -> bool:
+        """Offers only bundles worth this much. False if there is no way to search them."""
+        market = self.market
+        if (self._listed is None or floor < self._listed[0]) and floor > self._unlisted:
+            listed = catalogue(market, floor, _LISTED_IF_POOLED if market.pooled else _LISTED, budget)
+            if listed is None:
+                self._unlisted = floor
+            else:
+                self._listed = floor, listed
+        if self._listed is not None and floor >= self._listed[0]:
+            bundles = self._listed[1].bundles
+            self.seller = Catalogue(market, bundles[bundles.utilities >= floor])
+        elif market.pooled:
+            self.seller = Knapsack(market, floor)
+        else:
+            return False
+        self._floor, self.proof = floor, None
+        self.fix(np.zeros(len(self.pool), np.int64))
+        return True
+
+    def set_gain(self, gain: Gain, *, unit: float = 1, fine: float = 1) -> None:
+        """`unit` is a typical difference in gain, and `fine` the cost of an excuse in such units."""
+        self._gain, self._unit, self.proof = gain, unit, None
+        costs = np.append(np.full(self._excuses, fine), -gain(self.pool.utilities) / unit)
+        self._highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
+
+    def limit(self, utility: int, most: int) -> None:
+        columns = self._excuses + np.flatnonzero(self.pool.utilities == utility)
+        self._highs.addRow(0, most, len(columns), columns, np.ones(len(columns)))
+        self.limits[utility], self.proof = most, None
+
+    def fix(self, counts: Ints) -> None:
+        """At least so many of each bundle are taken; none need be of those that joined the pool later."""
+        self._fixed = counts = np.append(counts, np.zeros(len(self.pool) - len(counts), np.int64))
+        most = np.where(self.pool.utilities >= self._floor, np.inf, 0)
+        self._highs.changeColsBounds(len(counts), self._excuses + np.arange(len(counts)), counts, most)
+
+    def add(self, bundles: Bundles) -> int:
+        """Returns how many were new."""
+        new = []
+        for place, row in enumerate(np.column_stack([bundles.groups, bundles.goods])):
+            if (key := row.tobytes()) not in self._known and bundles.utilities[place] >= self._floor:
+                self._known.add(key)
+                new.append(place)
+        bundles = bundles[np.array(new, np.int64)]
+        self._add_columns(-self._gain(bundles.utilities) / self._unit, self.rows_of(bundles))
+        self.pool += bundles
+        return len(new)
+
+    def rows_of(self, bundles: Bundles) -> Ints:
+        """For each bundle: its group's row, its goods' and its limit's, with IDLE for none."""
+        groups, goods = len(self.market.sizes), len(self.market.high)
+        limit = np.full(len(bundles), IDLE)
+        for place, utility in enumerate(self.limits):
+            limit[bundles.utilities == utility] = groups + goods + place
+        return np.column_stack(
+            [bundles.groups, np.where(bundles.goods == IDLE, IDLE, groups + bundles.goods), limit]
+        )
+
+    def solve(
+        self, budget: Budget, *, beat: float = -math.inf, enough: float = math.inf, gap: float = 0
+    ) -> bool:
+        """Returns whether it has a solution that serves everyone.
+
+        It ends early with a proof that `beat` is out of reach, at a gain of `enough`, or within `gap` of
+        the best. Only while nothing is fixed does it improve `proof`.
+        """
+        sizes = self.market.sizes
+        wanted = np.bincount(self.pool.groups[: len(self._fixed)], self._fixed, len(sizes)) < sizes
+        while not budget.spent() and (duals := self._optimise(budget)) is not None:
+            served = self.missing < TOLERANCE
+            if (served and self.value >= enough - TOLERANCE) or not wanted.any():
+                return served
+            added = self._generate(duals[len(sizes) :], duals[: len(sizes)], wanted, budget)
+            bound = math.inf if self.proof is None or self._fixed.any() else self.proof.bound
+            if bound < beat:
+                return False
+            if not added or (served and bound - self.value <= gap):
+                self.shares = np.append(self.shares, np.zeros(added))
+                return served
+        return False
+
+    def profits(self, bundles: Bundles, prices: Floats) -> Floats:
+        return self._net_gain(prices)(bundles.utilities) - bundles.costs(prices[: len(self.market.high)])
+
+    def _optimise(self, budget: Budget) -> Floats | None:
+        status, work = run_linear(self._highs, budget.work / _EASE, budget.interrupted)
+        budget.charge(work * _EASE + 2e-4)
+        if status != "optimal":
+            return None
+        solution = self._highs.getSolution()
+        columns = np.array(solution.col_value)
+        self.shares, self.missing = columns[self._excuses :], float(columns[: self._excuses].sum())
+        self.value = float(self.shares @ self._gain(self.pool.utilities))
+        return np.asarray(-self._unit * np.array(solution.row_dual))
+
+    def _generate(self, prices: Floats, earnings: Floats, wanted: Mask, budget: Budget) -> int:
+        """The LP's prices swing wildly, so steadier ones are tried first."""
+        trials = [prices]
+        if self.proof is not None and not self._fixed.any():
+            trials.insert(0, _STEADINESS * self.proof.prices + (1 - _STEADINESS) * prices)
+        for trial in trials:
+            offers = self._ask(trial, wanted, budget)
+            if offers is None:
+                break
+            better = self.profits(offers, prices) > earnings[offers.groups] + TOLERANCE * self._unit
+            if added := self.add(offers[better]):
+                return added
+        return 0
+
+    def _ask(self, prices: Floats, wanted: Mask, budget: Budget) -> Bundles | None:
+        market = self.market
+        answer = self.seller.offers(prices[: len(market.high)], self._net_gain(prices), wanted, budget)
+        if answer is None:
+            return None
+        offers, profits = answer
+        if wanted.all():
+            low, high = self.sides()
+            terms = np.append(profits * market.sizes, prices * np.where(prices > 0, high, low))
+            bound = float(terms.sum() + 1e-12 * np.abs(terms).sum(where=np.isfinite(terms)))
+            if self.proof is None or bound < self.proof.bound:
+                self.proof = Proof(bound, prices, profits)
+        return offers
+
+    def sides(self) -> tuple[Ints, Ints]:
+        """The least and the most of each good, and then of each limit."""
+        most = np.array([*self.limits.values()], np.int64)
+        return np.append(self.market.low, np.zeros_like(most)), np.append(self.market.high, most)
+
+    def _net_gain(self, prices: Floats) -> Gain:
+        if not self.limits:
+            return self._gain
+        levels, fees = np.array([*self.limits]), prices[len(self.market.high) :]  # in rising order
+
+        def net(utilities: Ints) -> Floats:
+            places = np.searchsorted(levels[:-1], utilities)
+            return self._gain(utilities) - np.where(levels[places] == utilities, fees[places], 0)
+
+        return net
+
+    def _add_columns(self, costs: Floats, rows: Ints) -> None:
+        present, count = rows != IDLE, len(costs)
+        lengths, entries = present.sum(axis=1), rows[present]
+        bounds = np.zeros(count), np.full(count, np.inf)
+        starts = lengths.cumsum() - lengths
+        self._highs.addCols(count, costs, *bounds, len(entries), starts, entries, np.ones(len(entries)))
