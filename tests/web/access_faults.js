@@ -13,12 +13,18 @@
     return [red, green, blue].map((level, at) => alpha * level + (1 - alpha) * below[at]);
   };
   const contrast = (element) => {
-    const pair = [channels(getComputedStyle(element).color), background(element)].map((colour) => luminance(colour) + 0.05);
+    const pair = [channels(getComputedStyle(element).color), background(element)].map(
+      (colour) => luminance(colour) + 0.05,
+    );
     return Math.max(...pair) / Math.min(...pair);
   };
-  const hasText = (element) => [...element.childNodes].some((node) => node.nodeType === Node.TEXT_NODE && node.data.trim());
+  const hasText = (element) =>
+    [...element.childNodes].some((node) => node.nodeType === Node.TEXT_NODE && node.data.trim());
   const hasName = (element) =>
-    element.labels?.length || element.ariaLabel || element.title || (element.matches("a, button") && element.textContent.trim());
+    element.labels?.length ||
+    element.ariaLabel ||
+    element.title ||
+    (element.matches("a, button") && element.textContent.trim());
 
   const root = document.documentElement;
   const faults = root.scrollWidth > root.clientWidth ? [`too wide: ${root.scrollWidth}`] : [];
@@ -26,7 +32,8 @@
     if (!element.checkVisibility()) continue;
     const sample = element.outerHTML.slice(0, 100);
     if (hasText(element) && contrast(element) < 4.5) faults.push(`faint: ${sample}`);
-    if (element.matches("a, button, iframe, input, select, textarea") && !hasName(element)) faults.push(`unlabelled: ${sample}`);
+    if (element.matches("a, button, iframe, input, select, textarea") && !hasName(element))
+      faults.push(`unlabelled: ${sample}`);
   }
   return faults;
-}
+};

@@ -1,6 +1,5 @@
 """Starting and ending: the server, its workers, and what they leave on disk."""
 
-import os
 import signal
 import socket
 import subprocess
@@ -8,7 +7,7 @@ import sys
 
 import pytest
 
-from rotasquare.web.process_tree import descendants
+from rotasquare.web.process_tree import descendants, kill_tree
 from tests.browser import serving
 from tests.web.answers import CLUB, eventually, hard_square
 from tests.web.client import Client
@@ -48,7 +47,7 @@ def test_workers_that_die_become_a_message_and_are_replaced(tmp_path):
         job = client.start(client.draft(hard_square(), time_limit="600"))
         eventually(lambda: client.status(job)["state"] == "running")
         for worker in descendants(server.pid):
-            os.kill(worker, signal.SIGKILL)
+            kill_tree(worker)
         assert "ended unexpectedly" in client.ended(job)["error"]
         assert client.get(f"/api/jobs/{job}/plan.xlsx").status_code == 404
         assert client.result(client.start(club))["status"] == "optimal"

@@ -108,6 +108,9 @@ def test_look_someone_up_then_pin_ban_move_and_replan(page):
     assert result(page)["moves"] == result(page)["moves_bound"] == moves
     expect(report.locator("#moves tbody tr")).to_have_count(moves)
     expect(page.locator("#stale")).to_be_hidden()
+    page.emulate_media(media="print")
+    expect(report.locator(".edit").first).to_be_hidden()
+    page.emulate_media(media="screen")
 
     press(page, "Back to the schedule before")
     expect(page.locator("#stale")).to_be_visible()

@@ -4,7 +4,11 @@ import { byId, setText, show, tickList } from "./dom.js";
 import { startSearch, stopSearch } from "./search.js";
 import { editDraft, fingerprint, live, onChange, saved } from "./state.js";
 
-const PHASES = { waiting: "Waiting for another search to end", running: "Searching", reporting: "Writing the report" };
+const PHASES = {
+  waiting: "Waiting for another search to end",
+  running: "Searching",
+  reporting: "Writing the report",
+};
 
 /** What an update starts from: a schedule file added since the last plan, or else that plan. */
 function previous() {
@@ -17,8 +21,13 @@ function drawCount() {
   setText(byId("count"), count ? count.text : "");
   if (count) byId("count").dataset.state = count.short ? "short" : "enough";
   else delete byId("count").dataset.state;
-  const suggested = ["rounds", "capacity"].filter((name) => count && live.outline.suggested[name] && !saved.draft[name]);
-  show(byId("to-seats"), suggested.length && !saved.plan ? `Check the suggested ${suggested.join(" and ")}` : null);
+  const suggested = ["rounds", "capacity"].filter(
+    (name) => count && live.outline.suggested[name] && !saved.draft[name],
+  );
+  show(
+    byId("to-seats"),
+    suggested.length && !saved.plan ? `Check the suggested ${suggested.join(" and ")}` : null,
+  );
   byId("to-error").hidden = !live.outline?.error;
 }
 
@@ -42,6 +51,7 @@ function drawProgress() {
   const note = state === "running" && progress?.note ? `. ${progress.note}` : "";
   setText(byId("phase"), `${phase}${seconds >= 1 ? `, ${Math.floor(seconds)} s` : "…"}${note}`);
   for (const name of ["value", "bound", "gap"]) setText(byId(`progress-${name}`), progress?.[name] ?? "–");
+  byId("figures").hidden = Boolean(saved.draft.design); // without preferences there is no score
   byId("stop").setAttribute("aria-disabled", Boolean(stopping));
 }
 
@@ -51,7 +61,8 @@ function draw() {
   byId(visible).hidden = false;
   byId(other).hidden = true;
   if (hadFocus) byId(saved.search ? "stop" : "plan").focus();
-  show(byId("error"), live.error ?? live.draftError ?? live.outline?.edit_error);
+  const errors = new Set([live.error, live.draftError ?? live.outline?.edit_error]);
+  show(byId("error"), [...errors].filter(Boolean).join("\n"));
   drawCount();
   drawUpdate();
   if (saved.search) drawProgress();
@@ -62,7 +73,8 @@ export function setUpActions() {
   byId("update").addEventListener("click", () => startSearch(previous()));
   // The button takes the place of Plan, where the second half of a double click would land on it.
   byId("stop").addEventListener("click", ({ detail }) => detail < 2 && stopSearch());
-  const makeRoom = () => document.documentElement.style.setProperty("--bar-height", `${byId("actions").offsetHeight}px`);
+  const makeRoom = () =>
+    document.documentElement.style.setProperty("--bar-height", `${byId("actions").offsetHeight}px`);
   new ResizeObserver(makeRoom).observe(byId("actions"));
   onChange(draw);
 }

@@ -50,11 +50,20 @@ export function redraw(element, data, draw) {
 /** A checkbox for each name. `onChange` gets the names that are ticked. */
 export function tickList(element, names, ticked, onChange) {
   const boxes = () => [...element.querySelectorAll("input")];
-  const onchange = () => onChange(boxes().filter((box) => box.checked).map((box) => box.value));
-  const tick = (name) => el("label", { class: "tick" }, el("input", { type: "checkbox", value: name, onchange }), name);
+  const onchange = () =>
+    onChange(
+      boxes()
+        .filter((box) => box.checked)
+        .map((box) => box.value),
+    );
+  const tick = (name) =>
+    el("label", { class: "tick" }, el("input", { type: "checkbox", value: name, onchange }), name);
   redraw(element, names, () => fill(element, names.map(tick)));
   for (const box of boxes()) box.checked = ticked.includes(box.value);
 }
+
+/** In the order that people look things up in: "Class 2" before "Class 10". */
+export const byName = new Intl.Collator(undefined, { numeric: true }).compare;
 
 export function announce(text) {
   byId("spoken").textContent = text;

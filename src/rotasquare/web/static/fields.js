@@ -40,7 +40,10 @@ function drawPlaceholders() {
 /** So that "three" is seen to be the name of one round. */
 function drawRoundNames() {
   const rounds = /[^\d\s]/.test(saved.draft.rounds) && !live.draftError && live.outline?.problem?.rounds;
-  show(byId("round-names"), rounds ? `That is ${counted(rounds.length, "round")}, called “${rounds.join("”, “")}”.` : null);
+  show(
+    byId("round-names"),
+    rounds ? `That is ${counted(rounds.length, "round")}, called “${rounds.join("”, “")}”.` : null,
+  );
 }
 
 export function setUpFields() {

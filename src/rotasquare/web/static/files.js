@@ -25,16 +25,20 @@ function take(role, file) {
 
 async function send(role, file) {
   if (file.size > settings.largestFile) throw new Error(`${file.name}: ${settings.tooLarge}`);
-  await file.slice(0, 1).arrayBuffer().catch(() => {
-    throw new Error(`${file.name} cannot be opened. Choose a file, not a folder.`);
-  });
+  await file
+    .slice(0, 1)
+    .arrayBuffer()
+    .catch(() => {
+      throw new Error(`${file.name} cannot be opened. Choose a file, not a folder.`);
+    });
   const { id } = await api.upload(file);
   const focused = document.activeElement;
   if (role === "answers" && (saved.draft.design || showsExample())) startAfresh();
   editDraft((draft) => {
     if (role === "answers") {
       // Corrections belong to one file, and stay for a newer export of it.
-      if (file.name !== saved.fileNames.answers) draft.corrections = structuredClone(settings.blank.corrections);
+      if (file.name !== saved.fileNames.answers)
+        draft.corrections = structuredClone(settings.blank.corrections);
       live.outline = live.draftError = null;
     }
     draft.files[role] = id;
@@ -53,15 +57,22 @@ function remove(role) {
   byId(`${role}-file`).focus();
 }
 
-const chosen = (role) => ({ target }) => {
-  take(role, target.files[0]);
-  target.value = ""; // so that the same file can be chosen again once it is mended
-};
+const chosen =
+  (role) =>
+  ({ target }) => {
+    take(role, target.files[0]);
+    target.value = ""; // so that the same file can be chosen again once it is mended
+  };
 
 function attachment([role, [title, purpose]]) {
   const name = saved.fileNames[role];
   const input = el("input", { type: "file", id: `${role}-file`, class: "unseen", onchange: chosen(role) });
-  const removal = { type: "button", class: "small", "aria-label": `Remove ${name}`, onclick: () => remove(role) };
+  const removal = {
+    type: "button",
+    class: "small",
+    "aria-label": `Remove ${name}`,
+    onclick: () => remove(role),
+  };
   return el(
     "li",
     { "data-drop": role, class: name && "filled" },

@@ -1,6 +1,6 @@
 // Adds Pin, Ban and Move to each placement in the report. Each makes a rule, for the next update to keep.
 
-import { announce, byId, el, fill, option, setText } from "./dom.js";
+import { announce, byId, byName, el, fill, option, setText } from "./dom.js";
 import { addRule, removeRule, rulesInForce, sameRule } from "./rule-rows.js";
 import { live, onChange } from "./state.js";
 
@@ -19,7 +19,8 @@ const decides = (row, { item, round }) =>
 function decide(row, place) {
   const overrules = (other) =>
     row.rule === "pin"
-      ? decides(other, { item: row.item, round: place.round }) || (other.rule === "pin" && other.item === row.item)
+      ? decides(other, { item: row.item, round: place.round }) ||
+        (other.rule === "pin" && other.item === row.item)
       : other.rule === "pin" && decides(row, { item: other.item, round: other.round || row.round });
   rulesOf(place.who).filter(overrules).forEach(removeRule);
   addRule(row);
@@ -29,14 +30,18 @@ function decide(row, place) {
 function toggle(rule, title, place) {
   const row = { rule, who: place.who, item: place.item, round: place.round };
   const onclick = () => (inForce(row) ? removeRule(row) : decide(row, place));
-  return el("button", { type: "button", "data-rule": rule, "aria-label": `${title} ${describe(place)}`, onclick }, title);
+  return el(
+    "button",
+    { type: "button", "data-rule": rule, "aria-label": `${title} ${describe(place)}`, onclick },
+    title,
+  );
 }
 
 const describe = ({ who, item, round }) => `${who}: ${item ?? "nothing"} in ${round}`;
 
 function askWhere(place, button) {
   const { who, item, round } = place;
-  const others = (live.outline?.problem?.items ?? []).filter((other) => other !== item);
+  const others = (live.outline?.problem?.items ?? []).filter((other) => other !== item).sort(byName);
   const choices = [
     ...(item ? [[`Anything but ${item}, in any round`, { rule: "ban", who, item }]] : []),
     ...others.map((other) => [other, { rule: "pin", who, item: other, round }]),
@@ -44,7 +49,10 @@ function askWhere(place, button) {
   ];
   const dialog = byId("move");
   setText(byId("move-title"), describe(place));
-  fill(byId("move-to"), choices.map(([text], at) => option(at, text)));
+  fill(
+    byId("move-to"),
+    choices.map(([text], at) => option(at, text)),
+  );
   dialog.returnValue = "";
   dialog.onclose = () => {
     if (dialog.returnValue) decide(choices[byId("move-to").value][1], place);
@@ -67,19 +75,29 @@ function draw() {
     const { element, who, item, round } = place;
     const rules = byPerson.get(who).filter((row) => decides(row, place));
     for (const button of element.querySelectorAll("[data-rule]")) {
-      button.setAttribute("aria-pressed", rules.some((row) => sameRule(row, { rule: button.dataset.rule, who, item, round })));
+      button.setAttribute(
+        "aria-pressed",
+        rules.some((row) => sameRule(row, { rule: button.dataset.rule, who, item, round })),
+      );
     }
     const elsewhere = rules.find((row) => row.rule === "pin" && row.item !== item);
     const isBanned = Boolean(item) && rules.some((row) => row.rule === "ban");
     element.classList.toggle("banned", isBanned || Boolean(elsewhere));
-    setText(element.querySelector(".edit p"), elsewhere ? `Will move to ${elsewhere.item}` : isBanned ? "Will change" : "");
+    setText(
+      element.querySelector(".edit p"),
+      elsewhere ? `Will move to ${elsewhere.item}` : isBanned ? "Will change" : "",
+    );
   }
 }
 
 export function offerEdits(report) {
   const follow = (people) => {
     places = [...people].flatMap((person) =>
-      [...person.querySelectorAll(".place")].map((element) => ({ element, who: person.dataset.agent, ...element.dataset })),
+      [...person.querySelectorAll(".place")].map((element) => ({
+        element,
+        who: person.dataset.agent,
+        ...element.dataset,
+      })),
     );
     places.filter(({ element }) => !element.querySelector(".edit")).forEach(addButtons);
     draw();

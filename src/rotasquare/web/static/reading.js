@@ -1,6 +1,18 @@
 // Shows how the file was read, and lets the organiser correct each guess.
 
-import { byId, counted, el, fill, listItems, option, redraw, setText, settings, show, tickList } from "./dom.js";
+import {
+  byId,
+  counted,
+  el,
+  fill,
+  listItems,
+  option,
+  redraw,
+  setText,
+  settings,
+  show,
+  tickList,
+} from "./dom.js";
 import { editDraft, live, onChange, saved } from "./state.js";
 
 const WIDEST_SAMPLE = 100; // columns
@@ -17,20 +29,32 @@ function drawWarnings(warnings) {
 
 function drawSample({ columns, rows, row_numbers: numbers, row_count: count, guesses }) {
   const titles = columns.slice(0, WIDEST_SAMPLE);
-  const role = (title) => (guesses.name_columns?.includes(title) ? "names" : guesses.ignore?.includes(title) && "ignored");
-  const header = (title) => el("th", { scope: "col", title, class: role(title) }, title, role(title) && el("small", {}, role(title)));
+  const role = (title) =>
+    guesses.name_columns?.includes(title) ? "names" : guesses.ignore?.includes(title) && "ignored";
+  const header = (title) =>
+    el("th", { scope: "col", title, class: role(title) }, title, role(title) && el("small", {}, role(title)));
   const line = (row, at) =>
-    el("tr", {}, el("th", { scope: "row" }, String(numbers[at])), ...titles.map((title, column) => el("td", { class: role(title) }, row[column])));
+    el(
+      "tr",
+      {},
+      el("th", { scope: "row" }, String(numbers[at])),
+      ...titles.map((title, column) => el("td", { class: role(title) }, row[column])),
+    );
   const top = el("tr", {}, el("th", { scope: "col" }, "Row"), ...titles.map(header));
-  byId("sample").querySelector("table").replaceChildren(el("thead", {}, top), el("tbody", {}, ...rows.map(line)));
-  byId("sample-title").textContent = `${count > rows.length ? `The first ${rows.length} of ` : ""}${counted(count, "row")}`;
+  byId("sample")
+    .querySelector("table")
+    .replaceChildren(el("thead", {}, top), el("tbody", {}, ...rows.map(line)));
+  byId("sample-title").textContent =
+    `${count > rows.length ? `The first ${rows.length} of ` : ""}${counted(count, "row")}`;
 }
 
 function drawCorrections(file) {
   const { corrections } = saved.draft;
   const guesses = file?.guesses ?? {};
   const sheets = [...new Set([...(file?.sheets ?? []), corrections.sheet])].filter(Boolean);
-  redraw(byId("sheet"), sheets, (select) => fill(select, [option(""), ...sheets.map((name) => option(name))]));
+  redraw(byId("sheet"), sheets, (select) =>
+    fill(select, [option(""), ...sheets.map((name) => option(name))]),
+  );
   byId("sheet").value = corrections.sheet;
   byId("sheet").parentElement.hidden = !sheets.length;
 
@@ -39,7 +63,8 @@ function drawCorrections(file) {
     const guess = !corrections[name] && others.find(({ value }) => value === guesses[name]);
     setText(automatic, guess ? `${guess.text} (automatic)` : "Automatic");
   }
-  for (const name of ["points", "header_row", "encoding"]) byId(name).placeholder = guesses[name] ?? "Automatic";
+  for (const name of ["points", "header_row", "encoding"])
+    byId(name).placeholder = guesses[name] ?? "Automatic";
 
   const columns = [...new Set(file?.columns)];
   byId("column-roles").hidden = !columns.length;
@@ -51,7 +76,8 @@ function drawCorrections(file) {
 }
 
 /** Whether an error is more likely to come from a wrong guess than from a field further down. */
-const mayBeMisread = (file) => file.columns.length > 0 && !file.needs.includes("kind") && !saved.draft.rounds && !saved.draft.minimum;
+const mayBeMisread = (file) =>
+  file.columns.length > 0 && !file.needs.includes("kind") && !saved.draft.rounds && !saved.draft.minimum;
 
 function draw() {
   const { file, problem, error } = live.outline ?? {};
@@ -59,11 +85,17 @@ function draw() {
   const size = isReading ? ["Reading…"] : (problem?.size ?? []);
   setText(byId("answers-name"), saved.fileNames.answers ?? "");
   for (const list of document.querySelectorAll(".size")) {
-    redraw(list, size, () => fill(list, size.map((text) => el("li", { class: "chip" }, text))));
+    redraw(list, size, () =>
+      fill(
+        list,
+        size.map((text) => el("li", { class: "chip" }, text)),
+      ),
+    );
   }
   show(byId("reading-error"), error);
-  byId("kind-question").hidden = !file?.needs.includes("kind");
-  drawWarnings(file?.warnings ?? []);
+  const asksKind = Boolean(file?.needs.includes("kind"));
+  byId("kind-question").hidden = !asksKind;
+  drawWarnings(file && !asksKind ? file.warnings : []); // until that is answered, they rest on a guess
 
   const description = error ? [] : (file?.description ?? []);
   byId("description").parentElement.hidden = !description.length;

@@ -26,7 +26,8 @@ function adopt(frame) {
   const report = frame.contentDocument;
   if (!report?.body) return;
   report.head.append(el("link", { rel: "stylesheet", href: "/static/embedded.css" }));
-  const fit = () => (frame.style.height = `${Math.ceil(report.documentElement.getBoundingClientRect().height)}px`);
+  const fit = () =>
+    (frame.style.height = `${Math.ceil(report.documentElement.getBoundingClientRect().height)}px`);
   new frame.contentWindow.ResizeObserver(fit).observe(report.documentElement);
   fit();
   acceptDrops(report);
@@ -36,7 +37,12 @@ function adopt(frame) {
 /** A new frame each time, since changing the address of one would add a step to the browser's history. */
 function drawPlan({ id }) {
   for (const link of document.querySelectorAll("[data-view]")) link.href = api.viewAddress(id, link.download);
-  const frame = el("iframe", { id: "report", title: "Report", src: api.viewAddress(id, "report"), onload: () => adopt(frame) });
+  const frame = el("iframe", {
+    id: "report",
+    title: "Report",
+    src: api.viewAddress(id, "report"),
+    onload: () => adopt(frame),
+  });
   frame.style.height = "100vh"; // until it has loaded, so that the page can scroll to it
   byId("report").replaceWith(frame);
 }

@@ -10,7 +10,12 @@ const givenRules = () => live.outline?.problem?.given_rules ?? [];
 
 export function rulesInForce() {
   const dropped = new Set(saved.draft.dropped_rules);
-  return [...givenRules().filter(({ key }) => !dropped.has(key)).map(({ row }) => row), ...saved.draft.rules];
+  return [
+    ...givenRules()
+      .filter(({ key }) => !dropped.has(key))
+      .map(({ row }) => row),
+    ...saved.draft.rules,
+  ];
 }
 
 export function addRule(row) {

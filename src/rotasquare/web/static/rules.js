@@ -1,7 +1,7 @@
 // The list of rules, and the form that adds one from lists of the real names.
 
 import * as api from "./api.js";
-import { announce, byId, el, fill, option, redraw, settings, show } from "./dom.js";
+import { announce, byId, byName, el, fill, option, redraw, settings, show } from "./dom.js";
 import { addRule, removeRule, sameRule } from "./rule-rows.js";
 import { changed, live, onChange, saved } from "./state.js";
 
@@ -17,8 +17,18 @@ function listEntry({ row, text, source, error, dropped }, at) {
     "li",
     { class: dropped && "dropped" },
     el("b", { class: "chip" }, capitalised(row.rule)),
-    el("p", { id: `rule-${at}` }, el("span", {}, text), source && el("small", {}, source), error && el("small", { class: "fault" }, error)),
-    el("button", { type: "button", class: "small", "aria-describedby": `rule-${at}`, onclick }, dropped ? "Restore" : "Remove"),
+    el(
+      "p",
+      { id: `rule-${at}` },
+      el("span", {}, text),
+      source && el("small", {}, source),
+      error && el("small", { class: "fault" }, error),
+    ),
+    el(
+      "button",
+      { type: "button", class: "small", "aria-describedby": `rule-${at}`, onclick },
+      dropped ? "Restore" : "Remove",
+    ),
   );
 }
 
@@ -34,19 +44,26 @@ function drawList(problem) {
 
 function control({ choices, blank }, problem) {
   if (choices === "number") return el("input", { inputmode: "numeric", placeholder: blank });
-  if (choices === "people") return el("input", { list: "people", placeholder: blank ?? "Type a name", autocomplete: "off" });
-  const names = choices === "rounds" ? problem.rounds : problem.items;
+  if (choices === "people")
+    return el("input", { list: "people", placeholder: blank ?? "Type a name", autocomplete: "off" });
+  const names = choices === "rounds" ? problem.rounds : [...problem.items].sort(byName);
   const select = el("select");
   fill(select, [option("", blank ?? "Choose…"), ...names.map((name) => option(name))]);
   if (choices === "items and categories" && problem.categories.length) {
-    select.firstChild.after(el("optgroup", { label: "Categories" }, ...problem.categories.map((name) => option(name))));
+    select.firstChild.after(
+      el("optgroup", { label: "Categories" }, ...problem.categories.map((name) => option(name))),
+    );
   }
   return select;
 }
 
 function formField(field, problem) {
   const id = `rule-${field.column}`;
-  const input = Object.assign(control(field, problem), { id, name: field.column, required: field.blank === null });
+  const input = Object.assign(control(field, problem), {
+    id,
+    name: field.column,
+    required: field.blank === null,
+  });
   input.value = saved.ruleForm[field.column] ?? "";
   if (input.selectedIndex === -1) input.selectedIndex = 0;
   return el("div", { class: "field" }, el("label", { for: id }, field.label), input);
@@ -59,16 +76,27 @@ function draw() {
   drawList(problem);
   const kind = (byId("rule-kind").value = saved.ruleForm.rule);
   redraw(byId("rule-fields"), [kind, problem.items, problem.rounds, problem.categories], (box) =>
-    fill(box, settings.ruleForms[kind].fields.map((field) => formField(field, problem))),
+    fill(
+      box,
+      settings.ruleForms[kind].fields.map((field) => formField(field, problem)),
+    ),
   );
 }
 
 function drawNames() {
   const { groups = [], agents = [] } = live.outline?.problem ?? {};
-  redraw(byId("people"), [groups, agents], (list) => fill(list, [...groups, ...agents].map((name) => el("option", { value: name }))));
+  redraw(byId("people"), [groups, agents], (list) =>
+    fill(
+      list,
+      [...groups, ...[...agents].sort(byName)].map((name) => el("option", { value: name })),
+    ),
+  );
 }
 
-const typedRule = () => ({ rule: byId("rule-kind").value, ...Object.fromEntries(new FormData(byId("rule-form"))) });
+const typedRule = () => ({
+  rule: byId("rule-kind").value,
+  ...Object.fromEntries(new FormData(byId("rule-form"))),
+});
 
 /** The server judges the rule first, so that a mistake stays in the form to be mended. */
 async function submit(event) {

@@ -1,6 +1,6 @@
 // The grid of seats. It shows the numbers as they were read, with the draft's edits laid over them.
 
-import { byId, counted, el, redraw, show } from "./dom.js";
+import { byId, byName, counted, el, redraw, show } from "./dom.js";
 import { editDraft, live, onChange, saved } from "./state.js";
 
 const MOST_CELLS = 1500;
@@ -27,7 +27,9 @@ function seatInput(label, item, rounds) {
 
 function line(item, row, rounds) {
   const cell = (round, column) => {
-    const input = seatInput(round === null ? `Fewest in ${item}` : `Seats for ${item} in ${round}`, item, [round]);
+    const input = seatInput(round === null ? `Fewest in ${item}` : `Seats for ${item} in ${round}`, item, [
+      round,
+    ]);
     cells.push({ item, round, row, column, input });
     return el("td", {}, input);
   };
@@ -38,6 +40,7 @@ function line(item, row, rounds) {
 function drawGrid(table, { items, rounds }, wanted) {
   const most = Math.ceil(MOST_CELLS / rounds.length);
   const rows = [...items.keys()].filter((row) => items[row].toLowerCase().includes(wanted));
+  rows.sort((a, b) => byName(items[a], items[b]));
   const titles = ["Item", ...(rounds.length > 1 ? ["Set all"] : []), ...rounds, "Minimum"];
   cells = [];
   table.replaceChildren(
@@ -45,7 +48,8 @@ function drawGrid(table, { items, rounds }, wanted) {
     el("tbody", {}, ...rows.slice(0, most).map((row) => line(items[row], row, rounds))),
   );
   byId("seats-finder").hidden = items.length <= Math.min(most, 15) && !wanted;
-  byId("seats-shown").textContent = `Showing ${Math.min(rows.length, most)} of ${counted(items.length, "item")}`;
+  byId("seats-shown").textContent =
+    `Showing ${Math.min(rows.length, most)} of ${counted(items.length, "item")}`;
 }
 
 function draw() {
@@ -57,7 +61,9 @@ function draw() {
   if (!problem || !panel.open) return;
 
   const wanted = byId("seats-filter").value.trim().toLowerCase();
-  redraw(panel.querySelector("table"), [problem.items, problem.rounds, wanted], (table) => drawGrid(table, problem, wanted));
+  redraw(panel.querySelector("table"), [problem.items, problem.rounds, wanted], (table) =>
+    drawGrid(table, problem, wanted),
+  );
   const edits = new Map(seats.map((edit) => [keyOf(edit), edit.seats]));
   for (const cell of cells) {
     const { input, round, row, column } = cell;

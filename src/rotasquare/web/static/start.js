@@ -7,7 +7,9 @@ import { hasBegun, live, onChange, saved, startAfresh } from "./state.js";
 function begin(draft, fileNames) {
   startAfresh(draft, fileNames);
   window.scrollTo(0, 0);
-  byId(saved.draft.design ? "design" : "wishes").querySelector("h2").focus();
+  byId(saved.draft.design ? "design" : "wishes")
+    .querySelector("h2")
+    .focus();
 }
 
 function startAgain() {
