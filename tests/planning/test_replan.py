@@ -5,7 +5,7 @@ import pytest
 
 import rotasquare as rs
 from benchmarks.families import clerkship, school
-from rotasquare.engines.exact.keeping import by_counting
+from rotasquare.engines.exact.search.keeping import by_counting
 from rotasquare.model.allocation import IDLE, StoredAllocation, Stray
 from rotasquare.model.past import Past
 from rotasquare.model.result import Change

@@ -10,10 +10,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from rotasquare.engines.budget import Budget
-from rotasquare.engines.exact.annealing import anneal, suits_annealing
-from rotasquare.engines.exact.drafts import Drafts, Plain, as_sum, is_outlined
-from rotasquare.engines.exact.formulation import counts_moves, pooling_loses_nothing
-from rotasquare.engines.exact.keeping import (
+from rotasquare.engines.exact.encoding.formulation import counts_moves, pooling_loses_nothing
+from rotasquare.engines.exact.narrowing import Prices, choices, find_prices, with_items_of, within
+from rotasquare.engines.exact.neighbourhoods import Search
+from rotasquare.engines.exact.runners import Solver
+from rotasquare.engines.exact.search.annealing import anneal, is_compiled, suits_annealing
+from rotasquare.engines.exact.search.drafts import Drafts, Plain, as_sum, is_outlined
+from rotasquare.engines.exact.search.keeping import (
     by_counting,
     evictions,
     fewest_changes,
@@ -21,11 +24,8 @@ from rotasquare.engines.exact.keeping import (
     lines_keeping,
     only_moving,
 )
-from rotasquare.engines.exact.narrowing import Prices, choices, find_prices, with_items_of, within
-from rotasquare.engines.exact.neighbourhoods import Search
-from rotasquare.engines.exact.regions import displaced, teams_of
-from rotasquare.engines.exact.repair import Repair
-from rotasquare.engines.exact.runners import Solver
+from rotasquare.engines.exact.search.regions import displaced, teams_of
+from rotasquare.engines.exact.search.repair import Repair
 from rotasquare.engines.exact.solve import solve_exactly, solvers_for
 from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.lines import Lines
@@ -66,6 +66,7 @@ class _Strategy:
     plain: Plain
     prefers_search: bool
     prices: Prices | None = field(default=None, init=False)
+    stand_in: Incumbent | None = field(default=None, init=False)
     solver: Solver | None = field(default=None, init=False)  # the last that got anywhere
 
     @property
@@ -138,6 +139,8 @@ class _Strategy:
         self._find_any(repair)
         if self.best.grid is not None and not self.over:
             self._improve()
+        if self.stand_in is not None and self.stand_in.grid is not None and self.budget.interrupted():
+            self.best.offer(self.stand_in.grid, self.stand_in.method)
 
     def _try_solvers(self) -> None:
         """With rules or fairness, either can be far quicker than the other."""
@@ -158,6 +161,7 @@ class _Strategy:
         repair = Repair(task, best, draft)
         meets = any(isinstance(tie.rule, Meet) for tie in task.instance.ties) and not counts_moves(task)
         if suits_annealing(task) and (meets or repair.culprits(budget).sum() > _FEW_CULPRITS):
+            self._cover_the_wait(draft)
             # Regions can do little for `meet`, so there a quick run is followed by a long one.
             for share in (0.08, 0.4) if meets and task.aim == Total() else (0.15,):
                 repair.grid = anneal(as_sum(task), best, repair.grid, budget.portion(share))
@@ -168,6 +172,13 @@ class _Strategy:
         if not self.over:
             repair.run(budget.portion(0.3 if best.grid is None else 0.15))
         return repair
+
+    def _cover_the_wait(self, draft: Ints) -> None:
+        """A first run must compile the annealing. What is mended meanwhile counts only if time runs out."""
+        if not is_compiled(self.budget) and self.best.grid is None and self.budget.deadline < math.inf:
+            self.stand_in = self.best.for_task(self.task)
+            uncharged = replace(self.budget, work=self.budget.scale, parent=None)
+            Repair(self.task, self.stand_in, draft, hurried=True).run(uncharged)
 
     def _use_prices(self) -> None:
         """The linear relaxation gives a bound, and is often whole for all but a few agents."""

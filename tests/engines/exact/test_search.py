@@ -8,9 +8,9 @@ import pytest
 import rotasquare as rs
 from benchmarks.families import clerkship
 from rotasquare.engines.budget import Budget
-from rotasquare.engines.exact.annealing import anneal
 from rotasquare.engines.exact.neighbourhoods import improve
-from rotasquare.engines.exact.repair import Repair
+from rotasquare.engines.exact.search.annealing import anneal
+from rotasquare.engines.exact.search.repair import Repair
 from rotasquare.engines.exact.solve import solve_exactly
 from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.start import cyclic

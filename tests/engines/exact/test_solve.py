@@ -5,8 +5,8 @@ import pytest
 
 import rotasquare as rs
 from rotasquare.engines.budget import Budget
-from rotasquare.engines.exact import pairs
-from rotasquare.engines.exact.formulation import formulate
+from rotasquare.engines.exact.encoding import pairs
+from rotasquare.engines.exact.encoding.formulation import formulate
 from rotasquare.engines.exact.solve import solve_exactly
 from rotasquare.engines.task import Lowest, Total
 from rotasquare.model.arrays import same_every_round

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rotasquare.engines.budget import Budget
-from rotasquare.engines.exact.formulation import formulate, pooling_loses_nothing
+from rotasquare.engines.exact.encoding.formulation import formulate, pooling_loses_nothing
 from rotasquare.engines.exact.model import Abandoned, read
 from rotasquare.engines.exact.runners import run_linear, suits_highs
 from rotasquare.engines.incumbent import Incumbent

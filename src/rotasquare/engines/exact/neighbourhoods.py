@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from rotasquare.engines.budget import Budget
-from rotasquare.engines.exact.regions import STEP_WORK, Regions, displaced, merged
-from rotasquare.engines.exact.solve import solve_exactly
-from rotasquare.engines.exact.steps import take_steps
+from rotasquare.engines.exact.search.regions import STEP_WORK, Regions, displaced, merged
+from rotasquare.engines.exact.search.steps import take_steps
+from rotasquare.engines.exact.solve import solve_exactly, solvers_for
 from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.instance import earned
 from rotasquare.engines.task import Capped, Hold, Kept, Lowest, Task
@@ -29,7 +29,7 @@ class Search:
     def __init__(self, task: Task, best: Incumbent) -> None:
         self._task = task
         self._best = best
-        self._regions = Regions(task.instance, np.random.default_rng(task.seed))
+        self._regions = Regions(task.instance, np.random.default_rng(task.seed), solvers_for(task))
         self._grid: Ints | None = None
         self._proof_work = STEP_WORK
 
@@ -37,13 +37,12 @@ class Search:
         """Also ends after `patience` units of work that gain nothing."""
         task, best = self._task, self._best
         spell = budget.stage(patience)
-        triples = np.count_nonzero(task.instance.lines.allowed)
         while best.grid is not None and not best.settled and not spell.spent():
             if self._grid is None or task.score(self._grid) < best.score:
                 self._grid = best.grid
             if self._advance(self._grid, spell):
                 spell = budget.stage(patience)
-            if min(shape.size for shape in self._regions.shapes) > 2 * triples:  # regions have nothing more
+            if self._regions.outgrown:
                 solve_exactly(task, best, spell.stage(self._proof_work))
                 self._proof_work *= 2
 

@@ -1,7 +1,7 @@
 """Solves a task with one exact model."""
 
 from rotasquare.engines.budget import Budget
-from rotasquare.engines.exact.formulation import Formulation, formulate, pooling_loses_nothing
+from rotasquare.engines.exact.encoding.formulation import Formulation, formulate, pooling_loses_nothing
 from rotasquare.engines.exact.model import Abandoned
 from rotasquare.engines.exact.program import Answer, Program
 from rotasquare.engines.exact.runners import Listener, Solver, run, suits_highs

@@ -7,9 +7,9 @@ import numpy as np
 
 from rotasquare.engines import native
 from rotasquare.engines.budget import Budget
-from rotasquare.engines.exact.clauses import clauses_of, mates_of, meetings_allowed
-from rotasquare.engines.exact.outlines import running_only
-from rotasquare.engines.exact.running import cells_may_close
+from rotasquare.engines.exact.encoding.running import cells_may_close
+from rotasquare.engines.exact.search.clauses import clauses_of, mates_of, meetings_allowed
+from rotasquare.engines.exact.search.outlines import running_only
 from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.instance import chosen
 from rotasquare.engines.task import Kept, Task
@@ -39,6 +39,11 @@ def suits_annealing(task: Task) -> bool:
     instance = task.instance
     heeded = any(isinstance(tie.rule, Quota | Before | Together | Apart | Meet) for tie in instance.ties)
     return heeded and instance.weights.size <= _LARGEST and instance.shape[0] <= _MOST_AGENTS
+
+
+def is_compiled(budget: Budget) -> bool:
+    """If not, the compiling starts."""
+    return native.ready(_KERNELS, budget)
 
 
 def anneal(task: Task, best: Incumbent, start: Ints, budget: Budget) -> Ints:
@@ -96,7 +101,7 @@ class _Annealer:
         self._work_per_step = 1.5e-7 * (1 + cellmates / 20 + len(self._clauses[1]) / agents / 10)
 
     def walk(self, walker: _Walker, progress: float, work: float) -> None:
-        from rotasquare.engines.exact import _chains
+        from rotasquare.engines.exact.search import _chains
 
         temperature, fine = (
             first * (last / first) ** min(progress, 1) for first, last in (_TEMPERATURES, _FINES)

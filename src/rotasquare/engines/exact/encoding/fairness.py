@@ -8,10 +8,10 @@ import re
 
 import numpy as np
 
-from rotasquare.engines.exact.encoding import Encoding, by_agent
+from rotasquare.engines.exact.encoding.pairs import watched_pairs
+from rotasquare.engines.exact.encoding.schedules import Encoding, by_agent
+from rotasquare.engines.exact.encoding.shares import add_shares, tolerance
 from rotasquare.engines.exact.model import ABSENT, Term
-from rotasquare.engines.exact.pairs import watched_pairs
-from rotasquare.engines.exact.shares import add_shares, tolerance
 from rotasquare.model.allocation import IDLE
 from rotasquare.model.arrays import Ints, Mask, same_every_round
 

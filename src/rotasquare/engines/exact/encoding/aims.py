@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rotasquare.engines.exact.encoding import Encoding
+from rotasquare.engines.exact.encoding.schedules import Encoding
 from rotasquare.engines.exact.model import ABSENT
 from rotasquare.engines.instance import chosen
 from rotasquare.engines.task import Aim, Capped, Hold, Kept, Lowest, Total

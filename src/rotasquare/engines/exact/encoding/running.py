@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rotasquare.engines.exact.encoding import Encoding, history_of
+from rotasquare.engines.exact.encoding.schedules import Encoding, history_of
 from rotasquare.engines.exact.model import Model
 from rotasquare.engines.instance import Instance, chosen
 from rotasquare.model.arrays import Ints, Mask

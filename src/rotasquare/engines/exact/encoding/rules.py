@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rotasquare.engines.exact.encoding import Encoding, by_agent
+from rotasquare.engines.exact.encoding.schedules import Encoding, by_agent
 from rotasquare.engines.exact.model import ABSENT
 from rotasquare.model.arrays import Ints, Mask, stored
 from rotasquare.model.indexed import IndexedRule

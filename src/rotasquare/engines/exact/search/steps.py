@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from threading import Event
 
 from rotasquare.engines.budget import Budget
-from rotasquare.engines.exact.formulation import Formulation, formulate
+from rotasquare.engines.exact.encoding.formulation import Formulation, formulate
 from rotasquare.engines.exact.model import Abandoned
 from rotasquare.engines.exact.program import Program
-from rotasquare.engines.exact.regions import STEP_WORK, Region
 from rotasquare.engines.exact.runners import run
+from rotasquare.engines.exact.search.regions import STEP_WORK, Region
 from rotasquare.engines.exact.solve import choose_solver
 from rotasquare.engines.task import Task
 from rotasquare.model.arrays import Ints
@@ -85,7 +85,7 @@ def _step(
             break
         rows, program = formulation.encoding.model.row_count, adapt(formulation)
         gap = task.instance.scale.slack(task.terms)
-        solver = choose_solver(task, program, gap)
+        solver = choose_solver(task, program, gap, region.shape.solver)
         answer = run(program, budget, solver, seed=task.seed, gap=gap, options=_HASTY[solver])
         solved = answer.status != "stopped"
         if answer.values is None or (new := formulation.encoding.schedule(answer.values, task.seed)) is None:

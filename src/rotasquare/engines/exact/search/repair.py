@@ -1,20 +1,23 @@
 """Turns a schedule that keeps only to the lines into a valid one, region by region."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from rotasquare.engines.budget import Budget
-from rotasquare.engines.exact.drafts import as_sum
-from rotasquare.engines.exact.encoding import NOBODY
-from rotasquare.engines.exact.formulation import Formulation, formulate
+from rotasquare.engines.exact.encoding.formulation import Formulation, formulate
+from rotasquare.engines.exact.encoding.schedules import NOBODY
 from rotasquare.engines.exact.model import Abandoned
 from rotasquare.engines.exact.narrowing import restricted
 from rotasquare.engines.exact.neighbourhoods import METHOD
 from rotasquare.engines.exact.program import Program
-from rotasquare.engines.exact.regions import Regions, merged
-from rotasquare.engines.exact.steps import take_steps
+from rotasquare.engines.exact.runners import Solver
+from rotasquare.engines.exact.search.drafts import as_sum
+from rotasquare.engines.exact.search.regions import Regions, merged
+from rotasquare.engines.exact.search.steps import take_steps
+from rotasquare.engines.exact.solve import solvers_for
 from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.instance import chosen
 from rotasquare.engines.task import Task
@@ -33,11 +36,15 @@ class _Faults:
 class Repair:
     """Each step pays a fine for the rows that it leaves broken, and otherwise keeps what value it can."""
 
-    def __init__(self, task: Task, best: Incumbent, grid: Ints) -> None:
+    def __init__(self, task: Task, best: Incumbent, grid: Ints, *, hurried: bool = False) -> None:
+        """A `hurried` repair ignores the aim."""
+        self._hurried = hurried
         self._task = as_sum(task)
         self._best = best
         self.grid = grid
-        self._regions = Regions(task.instance, np.random.default_rng([task.seed, 1]))
+        # HiGHS mends rules poorly, but is good at the sums of values that fairness and holds are about.
+        solvers: Sequence[Solver] = solvers_for(task) if task.instance.require or task.holds else ("cp-sat",)
+        self._regions = Regions(task.instance, np.random.default_rng([task.seed, 1]), solvers)
         self._idle_steps = 0
         gains = stored(self._task.gains)
         self._rate = 4 * task.instance.shape[2] * (max(int(gains.max()), 0) - min(int(gains.min()), 0) + 1)
@@ -51,7 +58,7 @@ class Repair:
                 faults = self._advance(faults, budget)
                 self.grid = faults.grid
         except Abandoned:
-            self.finished = True
+            self.finished = not budget.interrupted()
             return
         if not faults.fine:
             self.finished = True
@@ -95,7 +102,7 @@ class Repair:
     def _softened(self, formulation: Formulation, *, desperate: bool) -> Program:
         program, rows = formulation.program, formulation.demands[0]
         excess = _excess(program)[rows]
-        if desperate:
+        if desperate or self._hurried:
             program = replace(program, objective=np.zeros_like(program.objective))
         room = np.maximum(excess, excess.max(initial=0) if desperate else 0)
         soft = room > 0

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from rotasquare.engines.budget import Budget
-from rotasquare.engines.exact.formulation import counts_moves, pooling_loses_nothing
-from rotasquare.engines.exact.keeping import fewest_changes
+from rotasquare.engines.exact.encoding.formulation import counts_moves, pooling_loses_nothing
+from rotasquare.engines.exact.encoding.running import cells_may_close
 from rotasquare.engines.exact.narrowing import passing_on
-from rotasquare.engines.exact.outlines import best_outline, nearest_cells, outline_for_loads
-from rotasquare.engines.exact.running import cells_may_close
+from rotasquare.engines.exact.search.keeping import fewest_changes
+from rotasquare.engines.exact.search.outlines import best_outline, nearest_cells, outline_for_loads
 from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.task import Kept, Lowest, Task, Total
 from rotasquare.model.arrays import Ints, same_every_round

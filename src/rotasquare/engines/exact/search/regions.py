@@ -1,11 +1,12 @@
 """Draws the part of a schedule that one step of a search may change, and learns which kinds pay."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from rotasquare.engines.exact.narrowing import restricted
+from rotasquare.engines.exact.runners import Solver
 from rotasquare.engines.instance import Instance, chosen
 from rotasquare.engines.lines import Lines
 from rotasquare.model.allocation import IDLE
@@ -69,7 +70,10 @@ def _favourites(draw: Draw) -> Mask:
 
 @dataclass(eq=False)
 class Shape:
+    """A kind of region and a solver for it, with the size that suits them and how well they have done."""
+
     offer: Callable[[Draw], Mask]
+    solver: Solver
     size: float
     gain: float = 0  # recent sums, in which older steps fade
     work: float = 0
@@ -91,9 +95,10 @@ class Region:
 
 
 class Regions:
-    def __init__(self, instance: Instance, rng: np.random.Generator) -> None:
+    def __init__(self, instance: Instance, rng: np.random.Generator, solvers: Sequence[Solver]) -> None:
         self._instance = instance
         self._rng = rng
+        self._triples = np.count_nonzero(instance.lines.allowed)
         self._teams = teams_of(instance)
         self._appeal = instance.weights.max(axis=2, where=instance.lines.allowed, initial=0)
         self._choosers = instance.lines.allowed.sum(axis=(1, 2)) > instance.lines.round_due.sum(axis=1)
@@ -102,7 +107,12 @@ class Regions:
             offers += [_same_items, _favourites]
         triples = instance.weights.size
         size = max(min(_FIRST_SIZE, triples / 5), triples / 150, _LEAST_SIZE)
-        self.shapes = [Shape(offer, size) for offer in offers]
+        self.shapes = [Shape(offer, solver, size) for offer in offers for solver in solvers]
+
+    @property
+    def outgrown(self) -> bool:
+        """Whether regions have grown to take in the whole schedule."""
+        return any(shape.offer is _whole_agents and shape.size > self._triples for shape in self.shapes)
 
     def draw(self, grid: Ints, urgent: Mask) -> Region:
         """A region of the schedule `grid`. Up to a third of its agents are `urgent` ones."""
@@ -126,7 +136,7 @@ class Regions:
         if untried := [shape for shape in self.shapes if not shape.work]:
             return untried[int(self._rng.integers(len(untried)))]
         rates = np.array([shape.gain / shape.work for shape in self.shapes])
-        odds = 0.1 + rates / (rates.max() or 1)
+        odds = 0.07 + rates / (rates.max() or 1)
         return self.shapes[int(self._rng.choice(len(odds), p=odds / odds.sum()))]
 
     def _in_order(self, urgent: Mask) -> Ints:

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from rotasquare.engines.budget import Budget
-from rotasquare.engines.exact.formulation import formulate
+from rotasquare.engines.exact.encoding.formulation import formulate
 from rotasquare.engines.exact.model import Abandoned, read
 from rotasquare.engines.exact.narrowing import Prices, find_prices, restricted
 from rotasquare.engines.exact.runners import run

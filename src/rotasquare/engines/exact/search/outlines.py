@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rotasquare.engines.budget import Budget
-from rotasquare.engines.exact.formulation import formulate
+from rotasquare.engines.exact.encoding.formulation import formulate
+from rotasquare.engines.exact.encoding.running import running_cells
 from rotasquare.engines.exact.model import Abandoned, Model, read
 from rotasquare.engines.exact.runners import run
-from rotasquare.engines.exact.running import running_cells
 from rotasquare.engines.exact.solve import choose_solver, reporter
 from rotasquare.engines.flow import best_pairs, deal
 from rotasquare.engines.incumbent import Incumbent
@@ -74,7 +74,7 @@ def nearest_cells(task: Task, grid: Ints, budget: Budget) -> tuple[Lines, Ints] 
     short, over = (model.variables(len(targets), high=int(lines.high.sum())) for _ in range(2))
     model.add(loads.reshape(groups), short[:, None], (over[:, None], -1), low=targets, high=targets)
     model.maximise(np.append(short, over), -1)
-    values = run(model, budget, "highs", seed=task.seed, gap=int(targets.sum()) // 500).values
+    values = run(model, budget, "cp-sat", seed=task.seed, gap=int(targets.sum()) // 500).values
     return None if values is None else (running_only(instance, values[running] > 0), values[loads])
 
 

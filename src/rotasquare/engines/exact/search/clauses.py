@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rotasquare.engines.exact.aims import floors_of
-from rotasquare.engines.exact.encoding import future_of, history_of
-from rotasquare.engines.exact.meetings import meetings
-from rotasquare.engines.exact.rules import together_links
+from rotasquare.engines.exact.encoding.aims import floors_of
+from rotasquare.engines.exact.encoding.meetings import meetings
+from rotasquare.engines.exact.encoding.rules import together_links
+from rotasquare.engines.exact.encoding.schedules import future_of, history_of
 from rotasquare.engines.instance import Instance
 from rotasquare.engines.task import Kept, Task
 from rotasquare.model.allocation import IDLE
@@ -16,7 +16,7 @@ from rotasquare.model.rules import Apart, Before, Meet, Quota, Together
 
 def clauses_of(task: Task, unit: float) -> tuple[Ints, Ints, Mask]:
     """What concerns one agent alone. A floor that is missed by `unit` counts as one more breach."""
-    from rotasquare.engines.exact._chains import BEFORE, FLOOR, QUOTA
+    from rotasquare.engines.exact.search._chains import BEFORE, FLOOR, QUOTA
 
     instance, history = task.instance, history_of(task.instance)
     agents, items, _ = instance.shape

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rotasquare.engines.exact.encoding import Encoding
+from rotasquare.engines.exact.encoding.pairs import watched_pairs
+from rotasquare.engines.exact.encoding.schedules import Encoding
 from rotasquare.engines.exact.model import ABSENT
-from rotasquare.engines.exact.pairs import watched_pairs
 from rotasquare.engines.instance import grid_of
 from rotasquare.model.allocation import IDLE
 from rotasquare.model.arrays import Ints, Mask

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rotasquare.engines.exact.encoding import Encoding, by_agent
+from rotasquare.engines.exact.encoding.schedules import Encoding, by_agent
 from rotasquare.engines.exact.model import ABSENT
 from rotasquare.engines.instance import Instance
 from rotasquare.graphs.transport import Side, best_edges

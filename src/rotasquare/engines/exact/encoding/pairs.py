@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rotasquare.engines.exact.encoding import Encoding
+from rotasquare.engines.exact.encoding.schedules import Encoding
 from rotasquare.model.arrays import Ints, Mask
 
 _ALL_PAIRS_ENTRIES = 400_000  # past this, a pair gets rows only once a schedule has broken its condition

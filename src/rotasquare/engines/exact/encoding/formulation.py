@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from rotasquare.engines.budget import Budget
-from rotasquare.engines.exact import rules
-from rotasquare.engines.exact.aims import add_aim, add_hold
-from rotasquare.engines.exact.encoding import Encoding
-from rotasquare.engines.exact.fairness import add_notion, needs_rounds
-from rotasquare.engines.exact.meetings import add_meets
+from rotasquare.engines.exact.encoding import rules
+from rotasquare.engines.exact.encoding.aims import add_aim, add_hold
+from rotasquare.engines.exact.encoding.fairness import add_notion, needs_rounds
+from rotasquare.engines.exact.encoding.meetings import add_meets
+from rotasquare.engines.exact.encoding.running import add_running, cells_may_close
+from rotasquare.engines.exact.encoding.schedules import Encoding
 from rotasquare.engines.exact.model import Model
 from rotasquare.engines.exact.program import Program
-from rotasquare.engines.exact.running import add_running, cells_may_close
 from rotasquare.engines.task import Kept, Task
 from rotasquare.model.arrays import Ints, Mask, same_every_round
 from rotasquare.model.rules import Quota
