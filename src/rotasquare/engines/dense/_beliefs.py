@@ -73,8 +73,8 @@ def protect(
 ) -> None:
     """Reweighs each triple by how it changes its agent's chance of reaching their target utility.
 
-    `shield` holds the logarithm of the factor applied so far. Utilities are taken to be Gaussian, with a
-    fifth of the variance that independent rounds would have, since an agent's rounds compete for items.
+    `shield` holds the logarithm of the factor applied so far. Utilities are taken to be Gaussian, with under
+    half the variance that independent rounds would have, since an agent's rounds compete for items.
     """
     _, blocks, rounds, _ = gains.shape
     moments, mode = np.empty((rounds, 2, LANES), np.float32), swap_mode(FLUSH_TO_ZERO)
@@ -93,12 +93,12 @@ def protect(
         for when in range(rounds):
             line, mean = (block * rounds + when) * LANES, load(moments, 2 * when * LANES)
             sharpness = 1.0 / root(
-                0.2 * greater(variance - load(moments, (2 * when + 1) * LANES), 0.0) + 0.09, 0.0
+                0.45 * greater(variance - load(moments, (2 * when + 1) * LANES), 0.0) + 0.03, 0.0
             )
             usual, total = _penalty(shortfall * sharpness), load(round_slack, line)
             for at in range(line, gains.size, round_slack.size):
                 wanted = usual - _penalty((shortfall + mean - load(gains, at)) * sharpness)
-                step = 0.3 * (lesser(greater(wanted, -25.0), 12.0) - load(shield, at))
+                step = 0.45 * (lesser(greater(wanted, -25.0), 12.0) - load(shield, at))
                 store(shield, at, load(shield, at) + step)
                 factor = (32.0 + step) / (32.0 - step)  # its sixteenth power is close to exp(step)
                 for _ in range(4):

@@ -9,39 +9,46 @@ import numpy as np
 from rotasquare.engines.budget import Budget
 from rotasquare.engines.dense.field import Field
 from rotasquare.engines.dense.passes import Passes
-from rotasquare.engines.dense.walker import P, Pace, Walker
+from rotasquare.engines.dense.walker import Pace, Walker
 from rotasquare.engines.incumbent import Incumbent
 from rotasquare.model.arrays import Ints
 
 _METHOD = "message-passing"
-_WORK_PER_TRIPLE = 0.8e-9  # in one sweep
-_WORK_PER_SWEEP = 3e-6  # Python's part
+_WORK_PER_TRIPLE = 0.6e-9  # in one sweep
+_WORK_PER_SWEEP = 2e-6  # Python's part
 _STEP = 0.02  # of work between two meetings of the threads
 _SHARED_FROM = 600_000  # triples; past this, one long pass beats several short ones, and memory matters
+_TRIPLES_PER_THREAD = 200_000  # of a shared sweep, at least
+_MOST_WALKERS = 64
 
 
 class Search:
-    """Use it in a `with` block. `run` can be called again, and goes on where it stopped."""
+    """Use it in a `with` block. `run` can be called again, and goes on where it stopped.
+
+    `merit` ranks a walker's schedules. A protective field also needs `aim`: the utility to bring all up to.
+    """
 
     def __init__(
         self, field: Field, merit: Callable[[Ints], float], budget: Budget, rng: np.random.Generator
     ) -> None:
-        shared = field.costs.size >= _SHARED_FROM and budget.threads > 1
-        self._pool = ThreadPoolExecutor(max(budget.threads - 1, 1))
-        team = min(budget.threads, len(field.costs), field.costs.size // 200_000) if shared else 1
-        crowding = 1.5 if field.lines.high.max() > 1 else 1
-        crowding += field.gains is not None and 0.5
-        self._sweep_work = field.costs.size * _WORK_PER_TRIPLE * crowding / team + _WORK_PER_SWEEP
+        self.aim: Callable[[], float] | None = None
+        self._field = field
+        size, threads = field.costs.size, min(budget.threads, _MOST_WALKERS)
+        shared = size >= _SHARED_FROM
+        team = min(threads, len(field.costs), size // _TRIPLES_PER_THREAD) if shared else 1
+        self._pool = ThreadPoolExecutor(threads)
+
+        toil = 1 + 0.5 * (field.lines.high.max() > 1) + 0.3 * (field.gains is not None) + 0.5 * shared
+        self._sweep_work = size * _WORK_PER_TRIPLE * toil / team + _WORK_PER_SWEEP
         affordable = int(budget.scale / self._sweep_work)
         pace = Pace(
-            first=min(max(affordable // 4, 96), P["first"]),
-            repair=min(max(affordable // 24, 48), P["repair"]),
+            fresh=min(max(affordable // 8, 96), 3000),
+            guided=min(max(affordable // 32, 48), 450),
             eights=min(max(round(4e-4 / self._sweep_work / 8), 1), 4),
         )
-        self.aim: Callable[[], float] | None = None
-        self.walkers = [
-            Walker(Passes(field, self._pool if shared else None, team), pace, merit, own)
-            for own in rng.spawn(1 if shared else budget.threads)
+        self._walkers = [
+            Walker(Passes(field, self._pool if team > 1 else None, team), pace, merit, own)
+            for own in rng.spawn(1 if shared else threads)
         ]
 
     def __enter__(self) -> "Search":
@@ -49,27 +56,29 @@ class Search:
 
     def __exit__(self, *error: object) -> None:
         self._pool.shutdown()
+        for walker in self._walkers:
+            walker.close()
 
     def run(self, best: Incumbent, budget: Budget, *, patience: float = math.inf) -> None:
         """Also ends once `patience` work, and as much as the last gain took, has gained nothing."""
         sweeps = max(int(_STEP / self._sweep_work), 8)
         worked, last_gain = 0.0, math.inf
         while not best.settled and not budget.spent() and worked < last_gain + max(last_gain, patience):
-            self._protect(best)
-            others = [self._pool.submit(walker.work, sweeps) for walker in self.walkers[1:]]
-            self.walkers[0].work(sweeps)
-            for other in others:
-                other.result()
+            self._step(sweeps)
             budget.charge(sweeps * self._sweep_work)
             worked += sweeps * self._sweep_work
-            for walker in self.walkers:
+            for walker in self._walkers:
                 while walker.found:
                     before = best.score
                     best.offer(walker.found.pop(0), _METHOD)
                     last_gain = worked if best.score > before else min(last_gain, worked)
 
-    def _protect(self, best: Incumbent) -> None:
+    def _step(self, sweeps: int) -> None:
         if self.aim is not None:
-            targets = self.walkers[0].passes.field.targets(self.aim())
-            for walker in self.walkers:
+            targets = self._field.targets(self.aim())
+            for walker in self._walkers:
                 walker.passes.targets = targets
+        others = [self._pool.submit(walker.work, sweeps) for walker in self._walkers[1:]]
+        self._walkers[0].work(sweeps)
+        for other in others:
+            other.result()
