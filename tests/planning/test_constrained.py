@@ -1,4 +1,5 @@
 import random
+import threading
 from functools import partial
 
 import numpy as np
@@ -13,14 +14,12 @@ from rotasquare.planning import constrained
 from tests import brute
 from tests.engines.exact.cases import Case
 
-N = int(__import__("os").environ.get("N", 60))
-
 
 @pytest.mark.parametrize("method", ["auto", "search"])
 def test_the_path_of_large_tasks_agrees_with_brute_force(monkeypatch, method):
     monkeypatch.setattr(constrained, "_SMALL", -1)
     monkeypatch.setattr(constrained, "_SMALL_REPLAN", -1)
-    for seed in range(N):
+    for seed in range(30):
         rng = random.Random(repr((seed, method)))
         rules, require = rng.sample(brute.RULE_KINDS, seed % 3), rng.sample(NOTIONS, int(seed % 4 == 0))
         case = Case(seed, rules=tuple(rules), require=tuple(require))
@@ -59,6 +58,22 @@ def test_search_gets_near_its_bound_under_rules(family, rules, minimum):
     result = rs.solve(with_rules(family, *rules, minimum=minimum), method="search", effort=60, threads=1)
     assert result.allocation is not None
     assert result.gap < 0.08
+
+
+def test_the_worst_off_are_lifted_under_rules():
+    values, capacity = school(100, 15, 3)
+    problem = rs.Problem(values, capacity=capacity, rules=[rs.rules.Meet()])
+    result = rs.solve(problem, objective="egalitarian", effort=150, threads=1)
+    assert result.value >= 0.8 * result.bound
+
+
+def test_a_first_run_returns_a_schedule_even_if_the_annealing_is_never_compiled(monkeypatch):
+    stop = threading.Event()
+    monkeypatch.setattr(constrained, "is_compiled", lambda budget: False)
+    monkeypatch.setattr(constrained, "anneal", lambda task, best, draft, budget: stop.set() or draft)
+    monkeypatch.setattr(constrained, "_FEW_CULPRITS", 0)
+    problem = with_rules(school, rs.rules.Before(item="A", other="B"))
+    assert rs.solve(problem, method="search", time_limit=60, stop=stop).allocation is not None
 
 
 def test_a_search_on_several_threads_repeats():

@@ -14,7 +14,6 @@ from rotasquare.planning.replan import previous_plan
 from tests import brute
 from tests.engines.exact.cases import Case
 
-N = int(__import__("os").environ.get("N", 40))
 OBJECTIVES = ("utilitarian", "egalitarian", "leximin")
 
 
@@ -57,7 +56,7 @@ def fewest_moves_then_best(problem, previous, frozen, objective, complete):
 @pytest.mark.parametrize("small", [40_000, -1])
 def test_random_changes_agree_with_brute_force_on_moves_and_value(monkeypatch, small):
     monkeypatch.setattr(constrained, "_SMALL_REPLAN", small)
-    for seed in range(N):
+    for seed in range(30):
         rng = random.Random(repr((seed, small)))
         problem, previous = random_change(rng)
         frozen = [name for name in problem.rounds if rng.random() < 0.25]

@@ -14,7 +14,7 @@ from rotasquare.engines.exact.encoding.formulation import counts_moves, pooling_
 from rotasquare.engines.exact.narrowing import Prices, choices, find_prices, with_items_of, within
 from rotasquare.engines.exact.neighbourhoods import Search
 from rotasquare.engines.exact.runners import Solver
-from rotasquare.engines.exact.search.annealing import anneal, is_compiled, suits_annealing
+from rotasquare.engines.exact.search.annealing import anneal, is_compiled, lift, suits_annealing
 from rotasquare.engines.exact.search.drafts import Drafts, Plain, as_sum, is_outlined
 from rotasquare.engines.exact.search.keeping import (
     by_counting,
@@ -29,7 +29,7 @@ from rotasquare.engines.exact.search.repair import Repair
 from rotasquare.engines.exact.solve import solve_exactly, solvers_for
 from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.lines import Lines
-from rotasquare.engines.task import Kept, Task, Total
+from rotasquare.engines.task import Kept, Lowest, Task, Total
 from rotasquare.model.arrays import Ints
 from rotasquare.model.rules import Meet
 
@@ -40,6 +40,7 @@ _SMALL_POOLED = 30_000  # it goes before a repair, where rounds do not matter
 _PROVABLE = 150_000  # it is tried at all
 
 _FEW_CULPRITS = 60  # up to here regions mend a draft sooner than annealing does, and lose less
+_HUGE = 500_000  # triples; past this each region costs more than annealing a few culprits does
 
 
 def maximise(task: Task, best: Incumbent, budget: Budget, plain: Plain, *, method: str = "auto") -> None:
@@ -160,7 +161,8 @@ class _Strategy:
         task, best, budget = self.task, self.best, self.budget
         repair = Repair(task, best, draft)
         meets = any(isinstance(tie.rule, Meet) for tie in task.instance.ties) and not counts_moves(task)
-        if suits_annealing(task) and (meets or repair.culprits(budget).sum() > _FEW_CULPRITS):
+        huge = task.instance.weights.size > _HUGE and not counts_moves(task)
+        if suits_annealing(task) and (meets or huge or repair.culprits(budget).sum() > _FEW_CULPRITS):
             self._cover_the_wait(draft)
             # Regions can do little for `meet`, so there a quick run is followed by a long one.
             for share in (0.08, 0.4) if meets and task.aim == Total() else (0.15,):
@@ -211,6 +213,8 @@ class _Strategy:
     def _improve(self) -> None:
         """Searches until that stops paying, and then tries for a proof."""
         task, best, budget = self.task, self.best, self.budget
+        if task.aim == Lowest() and suits_annealing(task) and choices(task) > _SMALL:
+            lift(task, best, budget.portion(0.5))
         search = Search(task, best)
         if not self.prefers_search:
             search.run(budget, patience=budget.scale / (20 if choices(task) <= _SMALL else 5))

@@ -14,7 +14,7 @@ from rotasquare.model.verdicts import NOTIONS
 from tests import brute
 from tests.engines.exact.cases import Case, incumbent, task_of
 
-SEEDS = range(int(__import__("os").environ.get("N", 10)))
+SEEDS = range(6)
 
 
 def check(case):

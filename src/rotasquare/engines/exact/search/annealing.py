@@ -1,7 +1,7 @@
 """Anneals a schedule into a valid and good one, where rules touch too many agents for regions to mend."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from rotasquare.engines.exact.search.clauses import clauses_of, mates_of, meetin
 from rotasquare.engines.exact.search.outlines import running_only
 from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.instance import chosen
-from rotasquare.engines.task import Kept, Task
+from rotasquare.engines.task import Hold, Kept, Task, Total
 from rotasquare.model.allocation import IDLE
 from rotasquare.model.arrays import Ints, stored
 from rotasquare.model.rules import Apart, Before, Meet, Quota, Together
@@ -24,6 +24,7 @@ _SPELL = 0.05  # the work between two looks at the clock
 # In standard deviations of the gains, at the start of the cooling and at its end.
 _TEMPERATURES, _FINES = (0.28, 0.055), (0.45, 3.0)
 _COOLING = 0.85  # of the work. The rest goes to whatever is still broken, at ever higher fines
+_STEPS_TO_COOL = 400  # for each placement
 
 
 @dataclass(eq=False)
@@ -63,10 +64,16 @@ def anneal(task: Task, best: Incumbent, start: Ints, budget: Budget) -> Ints:
     annealer, allowance = _Annealer(task), budget.work
     seeds = np.random.default_rng([task.seed, 2]).spawn(budget.threads)
     walkers = [_Walker(np.where(start == IDLE, items, start).copy(order="C"), rng) for rng in seeds]
+    seconds = budget.seconds_left()
+    too_short = allowance / annealer.work_per_step < _STEPS_TO_COOL * start.size  # to regain what heat loses
     spell = min(_SPELL, allowance / 50)
     with ThreadPoolExecutor(len(walkers)) as pool:
         while not budget.spent() and not best.settled:
-            progress = (1 - budget.work / allowance) / _COOLING
+            progress = 1 - budget.work / allowance
+            if budget.seconds_left() < (1 - _COOLING) * seconds:  # the clock will cut it, so hurry to the end
+                progress = max(progress, 1 - budget.seconds_left() / seconds)
+            if too_short:
+                progress = _COOLING + (1 - _COOLING) * progress
             list(pool.map(annealer.walk, walkers, [progress] * len(walkers), [spell] * len(walkers)))
             budget.charge(spell)
             for walker in walkers:
@@ -74,6 +81,17 @@ def anneal(task: Task, best: Incumbent, start: Ints, budget: Budget) -> Ints:
                     best.offer(np.where(walker.record == items, IDLE, walker.record), "annealing")
     grid = min(walkers, key=lambda walker: walker.breaches).grid
     return np.where(grid == items, IDLE, grid)
+
+
+def lift(task: Task, best: Incumbent, budget: Budget) -> None:
+    """Raises the least utility, by annealing toward one floor after another."""
+    rise = max(int(best.bound - best.score) // 3, 1)
+    while best.grid is not None and rise > best.slack and not best.settled and not budget.spent():
+        floor = Hold(task.aim, int(min(best.score + rise, best.bound)))
+        floored = replace(task, aim=Total(), holds=(*task.holds, floor), seed=task.seed + abs(floor.least))
+        anneal(floored, best, best.grid, budget.stage(budget.scale / 15))
+        if best.score < floor.least:
+            rise //= 2
 
 
 class _Annealer:
@@ -98,11 +116,12 @@ class _Annealer:
         cellmates = (
             float(np.minimum(lines.high, agents / len(lines.high)).max()) if len(self._meetings) else 0
         )
-        self._work_per_step = 1.5e-7 * (1 + cellmates / 20 + len(self._clauses[1]) / agents / 10)
+        self.work_per_step = 1.5e-7 * (1 + cellmates / 20 + len(self._clauses[1]) / agents / 10)
 
     def walk(self, walker: _Walker, progress: float, work: float) -> None:
         from rotasquare.engines.exact.search import _chains
 
+        progress /= _COOLING
         temperature, fine = (
             first * (last / first) ** min(progress, 1) for first, last in (_TEMPERATURES, _FINES)
         )
@@ -111,7 +130,7 @@ class _Annealer:
         walker.breaches, found = _chains.anneal(
             *(walker.grid, record, self._gains, self._favourites, self._meetings),
             *(self._limits, self._clauses, self._mates),
-            *(int(work / self._work_per_step) + 1, temperature * self._unit, fine * self._unit, urgency),
+            *(int(work / self.work_per_step) + 1, temperature * self._unit, fine * self._unit, urgency),
             int(walker.rng.integers(2**31)),
         )
         walker.record = record if found else None

@@ -12,8 +12,10 @@ from rotasquare.engines.exact.search.outlines import best_outline, nearest_cells
 from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.task import Kept, Lowest, Task, Total
 from rotasquare.model.arrays import Ints, same_every_round
+from rotasquare.model.rules import Apart, Carryover, Meet
 
 Plain = Callable[[Task, Incumbent, Budget], None]
+_WORK_PER_TRIPLE = 4e-6  # what the fast engines need for a good first schedule
 
 
 def as_sum(task: Task) -> Task:
@@ -27,6 +29,13 @@ def is_outlined(task: Task) -> bool:
     if instance.only_lines or counts_moves(task) or pooling_loses_nothing(task):
         return False
     return same_every_round(instance.weights)
+
+
+def _flow_knows_as_much(task: Task) -> bool:
+    instance = task.instance
+    about_rounds = all(isinstance(tie.rule, Apart | Meet | Carryover) for tie in instance.ties)
+    plain = not (task.holds or instance.require or instance.thresholds.any())
+    return about_rounds and plain and task.aim == Total() and instance.lines.same_every_round
 
 
 @dataclass(eq=False)
@@ -80,13 +89,16 @@ class Drafts:
 
     def _outlined(self, _: Ints | None) -> Ints | None:
         task = self.task
-        outline = best_outline(task, self.best, self.budget.portion(0.25)) if is_outlined(task) else None
+        if not is_outlined(task) or _flow_knows_as_much(task):
+            return None
+        outline = best_outline(task, self.best, self.budget.portion(0.25))
         grid = None if outline is None else outline.schedule(task, self.budget)
         if grid is not None:
             self.best.offer(grid, "highs")
         return grid
 
     def _solve_plainly(self, task: Task, share: float = 0.15) -> Incumbent:
+        share = max(share, min(task.gains.size * _WORK_PER_TRIPLE / self.budget.scale, 0.25))
         relaxed = passing_on(task, self.best)
         self.plain(task, relaxed, self.budget.portion(share))
         return relaxed

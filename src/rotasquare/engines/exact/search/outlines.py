@@ -18,6 +18,8 @@ from rotasquare.engines.start import round_by_round
 from rotasquare.engines.task import Task
 from rotasquare.model.arrays import Ints, Mask, same_every_round
 
+_NEAR = 0.98
+
 
 @dataclass(frozen=True, eq=False)
 class Outline:
@@ -51,6 +53,11 @@ def best_outline(task: Task, best: Incumbent, budget: Budget) -> Outline | None:
     answer = run(formulation.program, budget, solver, seed=task.seed, gap=best.slack, listen=listen)
     if answer.values is None:
         return None
+    if (
+        answer.status != "optimal"
+        and not formulation.program.value(answer.values) >= _NEAR * answer.bound > 0
+    ):
+        return None  # a solver's early solutions are worse than a draft without any rules
     pairs = read(formulation.encoding.placed, answer.values)[:, :, 0] > 0
     if formulation.running is None:
         return Outline(pairs, task.instance.lines, None)
