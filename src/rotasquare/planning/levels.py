@@ -6,45 +6,76 @@ import numpy as np
 
 from rotasquare.engines.budget import Budget
 from rotasquare.engines.bundles.catalogue import Catalogue
-from rotasquare.engines.bundles.master import TOLERANCE, Master
+from rotasquare.engines.bundles.crowd import Crowd
+from rotasquare.engines.bundles.market import Market
+from rotasquare.engines.bundles.master import TOLERANCE, Master, Objective
 from rotasquare.engines.bundles.rounding import dive, finish
+from rotasquare.engines.ceilings import utility_ceilings
 from rotasquare.engines.instance import earned
 from rotasquare.engines.task import Lowest, Task
 from rotasquare.model.arrays import Floats, Ints
-from rotasquare.planning.floors import FINE, open_master
+from rotasquare.planning.floors import CROWD, FINE, open_market
 
 _WIDEST = 300  # utilities between the lowest and the highest; past this they are no ladder to climb
 _HINT = 0.3  # what all higher levels together weigh against one agent at the level in question
+_DIVES = 2
+_UNIT = 0.01  # of gain
+_STEEPEST = 3  # a concave gain's slope grows e-fold so many times below its knee, and no more
 
 
 def climb(task: Task, grid: Ints, budget: Budget) -> tuple[Ints, bool]:
     """A schedule no worse than `grid` in leximin order, and whether none with its least utility is better."""
     if budget.spent() or any(hold.aim != Lowest() for hold in task.holds):
         return grid, False
-    master = open_master(task)
-    if master is None or not master.set_floor(int(earned(task.gains, grid).min()), budget):
+    if (market := open_market(task)) is None:
         return grid, False
-    ladder = _Ladder(task, master, grid)
-    ladder.spread(budget.share(0.6))
-    climbable = task.instance.scale.exact and master.seller.exact and np.ptp(ladder.profile) <= _WIDEST
-    proved = bool(climbable) and ladder.climb(budget)
+    ladder = _Ladder(task, market, grid)
+    if len(market.sizes) > CROWD:
+        ladder.spread_crowd(budget.share(0.9))
+        return ladder.grid, False
+    proved = ladder.spread(budget.share(0.6)) and ladder.climb(budget)
     return ladder.grid, proved
 
 
 class _Ladder:
-    def __init__(self, task: Task, master: Master, grid: Ints) -> None:
-        self._task, self._master, self._rng = task, master, np.random.default_rng(task.seed)
+    def __init__(self, task: Task, market: Market, grid: Ints) -> None:
+        self._task, self._market, self._rng = task, market, np.random.default_rng(task.seed)
+        self._master = Master(market, task.seed)
         self.grid, self.profile = grid, np.sort(earned(task.gains, grid))
         self._floor = int(self.profile[0])
-        self._scale = max(int(np.ptp(master.market.values)) / 12, 1)
-        master.add(master.market.bundles_of(grid))
+        self._scale = max(int(np.ptp(market.values)) / 12, 1)
 
-    def spread(self, budget: Budget) -> None:
-        """A steeply concave gain shapes the whole profile at once, in case time runs out on the way up."""
+    def spread(self, budget: Budget) -> bool:
+        """Shapes the whole profile at once, in case time runs out. Returns whether levels can be climbed."""
         master = self._master
-        master.set_gain(lambda utilities: self._comfort(utilities, self._floor), unit=0.01, fine=100 * FINE)
+        if not master.set_floor(self._floor, budget):
+            return False
+        master.add(self._market.bundles_of(self.grid))
+        master.aim_at(self._concave())
         if master.solve(budget.share(0.7), gap=0.05):
             self._offer(dive(master, self._rng, budget, least=-math.inf, enough=master.value - 0.05))
+        return (
+            self._task.instance.scale.exact and master.seller.exact and int(np.ptp(self.profile)) <= _WIDEST
+        )
+
+    def spread_crowd(self, budget: Budget) -> None:
+        before = None
+        while before is not self.grid and not budget.spent():
+            before, crowd = self.grid, Crowd(self._market, self.grid, self._rng)
+            crowd.improve(self._concave(), budget)
+            self._offer(crowd.goods)
+
+    def _concave(self) -> Objective:
+        """It bends where the poorest are of those who could have more; an empty answer is not among them."""
+        utilities = earned(self._task.gains, self.grid)
+        wanting = utilities[utilities < utility_ceilings(self._task.gains, self._market.lines)]
+        knee = int(np.quantile(wanting, 0.1)) if len(wanting) else self._floor
+
+        def gain(utilities: Ints) -> Floats:
+            depth = (knee - utilities) / self._scale
+            return np.asarray(-np.exp(np.minimum(depth, _STEEPEST)) * (1 + np.maximum(depth - _STEEPEST, 0)))
+
+        return Objective(gain, _UNIT, -FINE * float(gain(np.array(self._floor))))
 
     def climb(self, budget: Budget) -> bool:
         level, proved = self._floor, True
@@ -67,19 +98,25 @@ class _Ladder:
             def gain(utilities: Ints, hint: float = hint) -> Floats:
                 return hint * self._comfort(utilities, level) - (utilities == level)
 
-            master.set_gain(gain, unit=0.01, fine=100 * FINE)
+            master.aim_at(Objective(gain, _UNIT, FINE))
             solved = master.solve(budget, beat=1 - self._count(level) - TOLERANCE, gap=0.01)
             if master.proof is not None:
                 fewest = max(fewest, math.ceil(-master.proof.bound - TOLERANCE))
-            if solved and self._count(level) > fewest:
-                enough = max(math.floor(master.value + TOLERANCE), master.value - 0.02)
-                self._offer(dive(master, self._rng, budget, least=1 - self._count(level), enough=enough))
+            if solved:
+                self._dive(level, fewest, budget)
         if self._count(level) > fewest and prove and isinstance(master.seller, Catalogue):
             gains = -(master.seller.bundles.utilities == level).astype(np.int64)
-            grid, bound = finish(master, gains, 1 - self._count(level), self._task.seed, budget)
-            self._offer(grid)
+            goods, bound = finish(master, gains, 1 - self._count(level), self._task.seed, budget)
+            self._offer(goods)
             return bound < 1 - self._count(level)
         return self._count(level) <= fewest
+
+    def _dive(self, level: int, fewest: int, budget: Budget) -> None:
+        master = self._master
+        enough = max(math.floor(master.value + TOLERANCE), master.value - 2 * _UNIT)
+        for _ in range(_DIVES):
+            if self._count(level) > fewest and master.solve(budget, enough=enough):
+                self._offer(dive(master, self._rng, budget, least=1 - self._count(level), enough=enough))
 
     def _comfort(self, utilities: Ints, level: int) -> Floats:
         """0 up to `level`, and then ever nearer to 1."""
@@ -88,9 +125,8 @@ class _Ladder:
     def _count(self, level: int) -> int:
         return int(np.count_nonzero(self.profile == level))
 
-    def _offer(self, grid: Ints | None) -> None:
-        if grid is not None and self._task.instance.lines.hold(grid):
-            profile = np.sort(earned(self._task.gains, grid))
+    def _offer(self, goods: Ints | None) -> None:
+        if goods is not None:
+            profile = np.sort(self._market.bundles(self._market.group_of, goods).utilities)
             if profile.tolist() > self.profile.tolist():
-                self.grid, self.profile = grid, profile
-                self._master.add(self._master.market.bundles_of(grid))
+                self.grid, self.profile = self._market.schedule(goods), profile

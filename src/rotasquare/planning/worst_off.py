@@ -1,4 +1,4 @@
-"""Maximises the least utility under nothing but lines."""
+"""Maximises the least utility under nothing but lines, and then the sum above it."""
 
 import numpy as np
 
@@ -6,7 +6,9 @@ from rotasquare.engines import flow
 from rotasquare.engines.budget import Budget
 from rotasquare.engines.ceilings import best_bundle, utility_ceilings
 from rotasquare.engines.dense.field import Field
+from rotasquare.engines.exact.narrowing import within
 from rotasquare.engines.exact.solve import solve_exactly
+from rotasquare.engines.floor_lines import lines_reaching
 from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.instance import earned
 from rotasquare.engines.task import Task, Total
@@ -19,7 +21,8 @@ from rotasquare.planning.sums import build_greedily, relax
 _SMALL = 2_000  # choices
 _PROVABLE = 30_000
 _TRIPLES_FOR_CAPS = 200_000  # so many are spent on the best bundles of the likely worst off
-E = dict(aim=0.3, tau=0.3, below=0.02)
+_AMBITION = 0.3  # passes protect a floor this far from the best so far towards the bound
+_SOFTNESS = 0.3  # of the soft minimum, in the gains' spread
 
 
 def maximise(task: Task, best: Incumbent, budget: Budget, *, prove: bool) -> None:
@@ -37,8 +40,7 @@ def maximise(task: Task, best: Incumbent, budget: Budget, *, prove: bool) -> Non
         _cap_by_best_bundles(task, best)
     if best.grid is None and not best.settled:
         build_greedily(task, best, budget)
-    if not is_tight(task):
-        floors.raise_floor(task, best, budget.portion(0.6))
+    floors.raise_floor(task, best, budget)
     if prove and choices(task) <= _SMALL and not is_tight(task):
         solve_exactly(task, best, budget.portion(0.2))
     if best.settled:
@@ -65,7 +67,8 @@ def _pass_messages(task: Task, best: Incumbent, budget: Budget, prove: bool) -> 
     best.tighten(relaxation.bound / len(task.gains))
     if best.settled:
         return
-    build_greedily(task, best, budget, relaxation) if task.gains.size > 1e6 else None
+    if task.gains.size > 1e6:  # a first pass will take a while
+        build_greedily(task, best, budget, relaxation)
     relaxation.protect(None)
     relaxation.converge(budget.portion(0.08), precision=0.3)
     best.tighten(relaxation.bound)
@@ -80,16 +83,13 @@ def _pass_messages(task: Task, best: Incumbent, budget: Budget, prove: bool) -> 
 
     def merit(grid: Ints) -> float:
         """A soft minimum, which also notices when fewer agents are near the least utility."""
-        return -float(np.logaddexp.reduce(earned(task.gains, grid) / (-E["tau"] * field.unit)))
-
-    def pursue(budget: Budget, patience: float = np.inf) -> None:
-        search.run(best, budget, patience=patience)
+        return -float(np.logaddexp.reduce(earned(task.gains, grid) / (-_SOFTNESS * field.unit)))
 
     with Search(field, merit, budget, rng) as search:
         search.aim = lambda: (
             best.bound
             if best.grid is None
-            else min(best.bound, best.score + max(E["aim"] * (best.bound - best.score), 1))
+            else min(best.bound, best.score + max(_AMBITION * (best.bound - best.score), 1))
         )
         if not is_tight(task):
             search.run(best, budget.portion(0.35), patience=0.05 * budget.scale)
@@ -103,6 +103,29 @@ def _pass_messages(task: Task, best: Incumbent, budget: Budget, prove: bool) -> 
 def maximise_sum(task: Task, best: Incumbent, budget: Budget, *, prove: bool) -> None:
     """The greatest sum that keeps the floor which the task holds."""
     floor = task.holds[0].least
-    floors.raise_sum(task, best, budget.portion(0.6), floor)
+    if not flow.rounds_matter(task):
+        _without_floor(task, best, budget, prove)
+    floors.raise_sum(task, best, budget, floor)
+    if best.settled or budget.spent():
+        return
+    if flow.rounds_matter(task) and not is_tight(task):
+        lines = lines_reaching(floor, task.gains, task.instance.lines, budget.portion(0.005))
+        task = task.within(lines)
+        if _few_at_floor(task, best, floor):
+            _without_floor(task, best, budget.portion(0.4), prove)
     if not best.settled:
         sums.maximise(task, best, budget, prove=prove, floor=floor)
+
+
+def _few_at_floor(task: Task, best: Incumbent, floor: int) -> bool:
+    """Whether the floor looks set by what one or two agents can get alone, and not by competition."""
+    return (
+        best.grid is not None and np.count_nonzero(earned(task.gains, best.grid) <= floor + best.slack) <= 2
+    )
+
+
+def _without_floor(task: Task, best: Incumbent, budget: Budget, prove: bool) -> None:
+    """The plain sum gives a bound, and its best schedule may keep the floor unasked."""
+    plain = within(task.relaxed(), best, task.instance.lines)
+    sums.maximise(plain.task, plain, budget, prove=prove)
+    best.tighten(plain.bound)

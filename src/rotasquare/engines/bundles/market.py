@@ -1,6 +1,7 @@
 """A task's lines as groups of identical agents who compete for goods."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -64,13 +65,32 @@ class Market:
         cells = np.where(grid == IDLE, IDLE, grid * self.slots + np.arange(self.slots))
         return self.bundles(self.group_of, grid if self.pooled else cells)
 
-    def schedule(self, bundles: Bundles, counts: Ints, seed: int) -> Ints | None:
-        """Hands out so many of each bundle, which must come to one for every agent."""
-        taken = bundles[np.repeat(np.arange(len(bundles)), counts)]
+    def among(self, agents: Ints, goods: Ints) -> "Market":
+        """The market of some agents, while all others keep their row of `goods`."""
+        part = copy(self)
+        groups, part.group_of, part.sizes = np.unique(
+            self.group_of[agents], return_inverse=True, return_counts=True
+        )
+        part.values, part.allowed = self.values[groups], self.allowed[groups]
+        part.item_due, part.round_due = self.item_due[groups], self.round_due[groups]
+        kept = np.delete(goods, agents, axis=0)
+        taken = np.bincount(kept[kept != IDLE], minlength=len(self.high))
+        part.low, part.high = np.maximum(self.low - taken, 0), self.high - taken
+        return part
+
+    def hand_out(self, bundles: Bundles, counts: Ints) -> Ints:
+        """The goods by [agent, slot], from so many of each bundle. The agents' order is a lottery already."""
+        taken = bundles[np.repeat(np.arange(len(counts)), counts)]
         goods = np.empty_like(taken.goods)
         goods[np.argsort(self.group_of, kind="stable")] = taken.goods[np.argsort(taken.groups, kind="stable")]
+        return goods
+
+    def schedule(self, goods: Ints) -> Ints:
+        """For goods within the seats and minimums."""
         if not self.pooled:
             return np.where(goods == IDLE, IDLE, goods // self.slots)
         pairs = np.zeros((len(goods), self.items + 1), np.bool_)
         np.put_along_axis(pairs, goods, True, axis=1)
-        return flow.deal(pairs[:, :-1], self.lines, seed)
+        grid = flow.deal(pairs[:, :-1], self.lines)
+        assert grid is not None
+        return grid

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rotasquare.engines.budget import Budget
+from rotasquare.engines.bundles.beam import Beam, suits_beam
 from rotasquare.engines.bundles.catalogue import Catalogue, catalogue
 from rotasquare.engines.bundles.knapsack import Knapsack
 from rotasquare.engines.bundles.market import Bundles, Gain, Market
@@ -18,9 +19,16 @@ from rotasquare.model.allocation import IDLE
 from rotasquare.model.arrays import Floats, Ints, Mask
 
 TOLERANCE = 1e-6
-_LISTED, _LISTED_IF_POOLED = 600_000, 150_000  # bundles
+_LISTED, _LISTED_IF_SEARCHABLE = 600_000, 250_000  # bundles
 _EASE = 0.3  # of a warm start's work, against that of the usual LP of its size
 _STEADINESS = 0.6  # the pull of the best prices so far on those that are tried
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    gain: Gain = np.zeros_like
+    unit: float = 1  # a difference in gain that is just worth having
+    fine: float = 1  # for leaving an agent out; more than serving one could cost the others
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +41,13 @@ class Proof:
 
 
 class Master:
-    """Call `set_floor` and `set_gain` before `solve`. The bundles found so far stay on offer."""
+    """Call `set_floor` before `solve`. The bundles found so far stay on offer."""
 
     def __init__(self, market: Market, seed: int) -> None:
         self.market = market
         self.pool = market.bundles(np.zeros(0, np.int64), np.zeros((0, market.slots), np.int64))
         self.limits: dict[int, int] = {}  # at most so many agents have exactly this utility
-        self.seller: Catalogue | Knapsack
+        self.seller: Catalogue | Knapsack | Beam
         self.proof: Proof | None = None
         self.shares = np.zeros(0)  # of each bundle of the pool, in the last solution
         self.value = self.missing = math.inf  # its gain, and how many agents and minimums it fails
@@ -63,7 +71,8 @@ class Master:
         """Offers only bundles worth this much. False if there is no way to search them."""
         market = self.market
         if (self._listed is None or floor < self._listed[0]) and floor > self._unlisted:
-            listed = catalogue(market, floor, _LISTED_IF_POOLED if market.pooled else _LISTED, budget)
+            searchable = market.pooled or suits_beam(market)
+            listed = catalogue(market, floor, _LISTED_IF_SEARCHABLE if searchable else _LISTED, budget)
             if listed is None:
                 self._unlisted = floor
             else:
@@ -73,16 +82,19 @@ class Master:
             self.seller = Catalogue(market, bundles[bundles.utilities >= floor])
         elif market.pooled:
             self.seller = Knapsack(market, floor)
+        elif suits_beam(market):
+            self.seller = Beam(market, floor)
         else:
             return False
         self._floor, self.proof = floor, None
         self.fix(np.zeros(len(self.pool), np.int64))
         return True
 
-    def set_gain(self, gain: Gain, *, unit: float = 1, fine: float = 1) -> None:
-        """`unit` is a typical difference in gain, and `fine` the cost of an excuse in such units."""
-        self._gain, self._unit, self.proof = gain, unit, None
-        costs = np.append(np.full(self._excuses, fine), -gain(self.pool.utilities) / unit)
+    def aim_at(self, objective: Objective) -> None:
+        self._gain, self._unit, self.proof = objective.gain, objective.unit, None
+        costs = (
+            np.append(np.full(self._excuses, objective.fine), -self._gain(self.pool.utilities)) / self._unit
+        )
         self._highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
 
     def limit(self, utility: int, most: int) -> None:

@@ -14,24 +14,24 @@ from rotasquare.model.arrays import Ints
 
 _FLEXIBLE = 150  # so many agents stay free to make up for what rounding takes
 _RETRIES = 12  # roundings that one dive may take back
-_MOST_BUNDLES = 20_000  # in an exact model
+_MOST_BUNDLES = 40_000  # in an exact model
 
 
 def dive(
     master: Master, rng: np.random.Generator, budget: Budget, *, least: float, enough: float
 ) -> Ints | None:
-    """Rounds up one share after another and solves again, for a schedule that gains `least` or more.
+    """Rounds up one share after another and solves again, for goods that gain `least` or more.
 
     `master` must hold a solution. New bundles are sought only while it gains less than `enough`.
     """
-    fixed, retries, grid = np.zeros(0, np.int64), _RETRIES, None
+    fixed, retries, goods = np.zeros(0, np.int64), _RETRIES, None
     shares = master.shares
     refused: list[int] = []
     while not budget.spent():
         whole = np.floor(shares + TOLERANCE).astype(np.int64)
         parts = shares - whole
         if parts.max() < TOLERANCE:
-            grid = master.market.schedule(master.pool, np.pad(whole, (0, len(master.pool) - len(whole))), 0)
+            goods = master.market.hand_out(master.pool, whole)
             break
         parts[refused] = 0
         if parts.max() < TOLERANCE or retries < 0:
@@ -50,11 +50,11 @@ def dive(
             refused.append(pick)
             retries -= 1
     master.fix(np.zeros(0, np.int64))
-    return grid
+    return goods
 
 
 def finish(master: Master, gains: Ints, least: int, seed: int, budget: Budget) -> tuple[Ints | None, float]:
-    """The best schedule that gains `least` or more, among the bundles that the master's proof leaves to it.
+    """The best goods that gain `least` or more, among the bundles that the master's proof leaves to it.
 
     `gains` go with the catalogue's bundles. Also returns a bound, if any schedule gains that much.
     """
@@ -73,4 +73,4 @@ def finish(master: Master, gains: Ints, least: int, seed: int, budget: Budget) -
     model.maximise(counts, gains)
     program = model.program()
     answer = run(program, budget, "highs" if suits_highs(program) else "cp-sat", seed=seed)
-    return None if answer.values is None else market.schedule(bundles, answer.values, seed), answer.bound
+    return None if answer.values is None else market.hand_out(bundles, answer.values), answer.bound

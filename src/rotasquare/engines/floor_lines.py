@@ -1,0 +1,46 @@
+"""What a floor under every utility rules out for the agents who can only just reach it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rotasquare.engines.budget import Budget
+from rotasquare.engines.ceilings import utility_ceilings
+from rotasquare.engines.lines import Lines
+from rotasquare.model.arrays import Floats, Ints
+
+_WORK_PER_STEP = 2e-9  # of the shortest paths, whose number is cubic
+
+
+def lines_reaching(floor: int, gains: Ints, lines: Lines, budget: Budget) -> Lines:
+    """Without triples that are in no bundle worth `floor`, for the poorest agents that the budget covers."""
+    allowed = lines.allowed.copy()
+    size = sum(lines.low.shape)
+    for agent in np.argsort(utility_ceilings(gains, lines), kind="stable").tolist():
+        work = 2e-4 + 1e-5 * size + _WORK_PER_STEP * size**3
+        if budget.spent() or work > budget.work:
+            break
+        budget.charge(work)
+        allowed[agent] &= _best_with_each_cell(gains, lines, agent) >= floor - 1e-9 * abs(floor)
+    return replace(lines, allowed=allowed)
+
+
+def _best_with_each_cell(gains: Ints, lines: Lines, agent: int) -> Floats:
+    """[item, round]: the agent's best bundle with that cell in it. They must have some bundle."""
+    from scipy.optimize import linear_sum_assignment
+
+    # A square in which an item or a round that is not due may be matched to a stand-in.
+    items, rounds = lines.low.shape
+    worth = np.zeros((items + rounds, rounds + items))
+    worth[:items, :rounds] = np.where(lines.allowed[agent], gains[agent], -np.inf)
+    worth[:items, rounds:][lines.item_due[agent]] = -np.inf
+    worth[items:, :rounds][:, lines.round_due[agent]] = -np.inf
+    rows, columns = linear_sum_assignment(worth, maximize=True)
+
+    # Taking another row's column starts a cycle of such moves, whose best way back is a longest path.
+    moves = worth[:, columns] - worth[rows, columns][:, None]
+    paths = moves.copy()
+    for via in rows:
+        np.maximum(paths, paths[:, via, None] + paths[via], out=paths)
+    best = worth[rows, columns].sum() + moves + paths.T
+    return np.asarray(best[:items, np.argsort(columns)[:rounds]])

@@ -1,0 +1,108 @@
+"""The egalitarian and leximin objectives where only seats, bans and pins limit a schedule."""
+
+import random
+import threading
+
+import numpy as np
+import pytest
+
+import rotasquare as rs
+from benchmarks.families import camp, school
+from rotasquare.engines.budget import Budget
+from rotasquare.engines.bundles import crowd, master
+from rotasquare.engines.instance import earned
+from rotasquare.engines.task import Lowest
+from rotasquare.planning import floors, levels
+from tests import brute
+from tests.engines.exact.cases import incumbent, task_of
+
+
+@pytest.fixture(params=["listed", "searched"])
+def sellers(request, monkeypatch):
+    if request.param == "searched":
+        monkeypatch.setattr(master, "_LISTED_IF_SEARCHABLE", 0)
+        monkeypatch.setattr(master, "suits_beam", lambda market: True)
+
+
+def small_problems(count):
+    for seed in range(count):
+        rng = random.Random(seed)
+        yield brute.random_problem(rng, rules=rng.choice([(), (), ("pin",), ("ban",)])), rng.random() < 0.6
+
+
+def from_family(family, *size):
+    values, capacity = family(*size)
+    return rs.Problem(values, capacity=capacity)
+
+
+@pytest.mark.usefixtures("sellers")
+@pytest.mark.parametrize("objective", ["egalitarian", "leximin"])
+def test_small_problems_are_solved_as_by_brute_force(objective):
+    for problem, complete in small_problems(50):
+        result = rs.solve(problem, objective=objective, complete=complete, effort=500, threads=1)
+        optimum = brute.optimum(problem, objective=objective, complete=complete)
+        assert result.status == ("infeasible" if optimum is None else "optimal")
+        if optimum is not None:
+            assert brute.key(problem, result.allocation, objective) == optimum
+
+
+@pytest.mark.usefixtures("sellers")
+def test_levels_are_climbed_from_the_worst_schedule_and_proved_only_at_the_top():
+    proofs = 0
+    for problem, complete in small_problems(60):
+        task = task_of(problem, Lowest(), complete=complete)
+        grids = [
+            task.instance.lottery.shuffle_grid(np.array(p)) for p in brute.Oracle(problem).plans(complete)
+        ]
+        if grids:
+            profiles = [sorted(earned(task.gains, grid)) for grid in grids]
+            grid, proved = levels.climb(task, grids[profiles.index(min(profiles))], Budget())
+            assert task.instance.lines.hold(grid)
+            assert not proved or sorted(earned(task.gains, grid)) == max(profiles)
+            proofs += proved
+    assert proofs > 35
+
+
+@pytest.mark.parametrize("family", [(school, 40, 12, 3), (camp, 30, 8, 3)])
+def test_both_stages_agree_with_the_plain_exact_model(family):
+    problem = from_family(*family)
+    ours, exact = (
+        rs.solve(problem, objective="egalitarian", method=m, effort=2000) for m in ("auto", "exact")
+    )
+    assert ours.status == exact.status == "optimal"
+    assert brute.key(problem, ours.allocation, "egalitarian") == brute.key(
+        problem, exact.allocation, "egalitarian"
+    )
+
+
+def test_a_school_is_proved_and_the_run_repeats():
+    problem = from_family(school, 400, 30, 6)
+    first, second = (rs.solve(problem, objective="egalitarian", effort=500) for _ in range(2))
+    assert first.status == "optimal"
+    assert first.assignments == second.assignments
+
+
+def test_a_crowd_gets_within_one_of_the_proved_floor(monkeypatch):
+    problem = from_family(school, 400, 30, 4)
+    proved = rs.solve(problem, objective="egalitarian", effort=500)
+    monkeypatch.setattr(floors, "CROWD", 10)
+    monkeypatch.setattr(crowd, "_BLOCK", 120)
+    task = task_of(problem, Lowest())
+    best = incumbent(problem, task)
+    best.offer(floors.flow.best_schedule(task.gains[:, :, 0], task.instance.lines, Budget()), "flow")
+    best.tighten(proved.bound)
+    assert best.score < proved.value - 1
+    floors.raise_floor(task, best, Budget())
+    assert best.score >= proved.value - 1
+
+
+def test_a_stop_keeps_the_schedule_in_hand():
+    stop = threading.Event()
+    result = rs.solve(
+        from_family(school, 400, 30, 6),
+        objective="leximin",
+        stop=stop,
+        on_progress=lambda progress: progress.value and stop.set(),
+    )
+    assert result.status == "feasible"
+    assert result.value <= result.bound
