@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: demo test lint wheel-check lock
+
+demo: $(READY)
+	$(BIN)/rotasquare solve examples/school/choices.csv --items examples/school/classes.csv \
+		--rules examples/school/rules.csv -o demo-plan.xlsx -o demo-report.html
+
+test: $(READY)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Builds the wheel, and plans an example with it from outside the checkout.
+wheel-check: $(READY)
+	set -e; place=$$(mktemp -d); trap 'rm -rf "$$place"' EXIT; \
+	$(BIN)/pip install --quiet --no-deps --target "$$place" .; \
+	cd "$$place"; example=rotasquare/example_files/sightseeing/wishes.csv; \
+	"$(CURDIR)/$(BIN)/python" -m rotasquare solve $$example -o plan.xlsx -o report.html >/dev/null
+
+# Needs uv. Unlike uv.lock, this file holds no download addresses.
+lock:
+	uv pip compile --quiet --universal --generate-hashes --python-version 3.11 --extra dev \
+		--custom-compile-command "make lock" --output-file requirements.lock pyproject.toml
+
+$(READY): pyproject.toml requirements.lock
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --require-hashes --requirement requirements.lock
+	$(BIN)/pip install --quiet --no-deps --editable .
+	touch $@

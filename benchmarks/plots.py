@@ -1,0 +1,73 @@
+"""The two plots of docs/benchmarks.md, from the first seed's runs."""
+
+import re
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from benchmarks.tables import share
+
+STYLES = {"rotasquare": ("#1b5e9b", "-"), "cp-sat": ("#c2571a", "--"), "highs": ("#555555", ":")}
+TITLES = {"rotasquare": "rotasquare", "cp-sat": "CP-SAT", "highs": "HiGHS"}
+
+
+def draw(records: list[dict], folder: Path) -> None:
+    runs = {(run["case"], run["solver"]): run for run in reversed(records)}
+    _quality(runs).savefig(folder / "quality.png", dpi=110)
+    _size(runs).savefig(folder / "size.png", dpi=110)
+
+
+def _quality(runs: dict) -> Figure:
+    figure = Figure((10, 3.2), layout="constrained")
+    for axes, n in zip(figure.subplots(1, 3, sharey=True), (20, 30, 50), strict=True):
+        name = f"sum: uniform({n}) in 10 s"
+        for solver, (colour, line) in STYLES.items():
+            if run := runs.get((name, solver)):
+                points = [
+                    (at, 100 - share(value, runs[name, "rotasquare"])) for at, value in run["trace"] if value
+                ]
+                points += [(run["seconds"], gap) for _, gap in points[-1:]]
+                axes.step(
+                    [at for at, _ in points],
+                    [gap for _, gap in points],
+                    line,
+                    color=colour,
+                    where="post",
+                    label=TITLES[solver],
+                )
+        axes.set(
+            title=f"uniform({n})",
+            xlabel="seconds",
+            xscale="log",
+            yscale="log",
+            xlim=(0.05, 70),
+            ylim=(0.9, 60),
+        )
+        axes.set_yticks([1, 2, 5, 10, 20, 50], ["1", "2", "5", "10", "20", "50"])
+        axes.grid(alpha=0.25)
+    figure.axes[0].set_ylabel("per cent short of the LP bound")
+    figure.axes[0].legend(frameon=False)
+    return figure
+
+
+def _size(runs: dict) -> Figure:
+    squares, schools = {}, {}
+    for (name, solver), run in runs.items():
+        if solver == "rotasquare" and (found := re.match(r"sum: uniform\((\d+)\) in \d\d+ s", name)):
+            near = next(at for at, value in run["trace"] if value and share(value, run) >= 98)
+            squares[int(found[1]) ** 3] = near, run["megabytes"]
+        if solver == "rotasquare" and (found := re.match(r"(?:size|proof): school\((\d+), 60, 6\)", name)):
+            schools[int(found[1]) * 360] = run["seconds"], run["megabytes"]
+    figure = Figure((10, 3.2), layout="constrained")
+    for column, (axes, label) in enumerate(zip(figure.subplots(1, 2), ("seconds", "peak MB"), strict=True)):
+        for series, marker, title in (
+            (squares, "o-", "uniform(n), to 98%"),
+            (schools, "s--", "school(n, 60, 6), to a proof"),
+        ):
+            axes.loglog(
+                sorted(series), [series[size][column] for size in sorted(series)], marker, label=title
+            )
+        axes.set(xlabel="agents × items × rounds", ylabel=label)
+        axes.grid(alpha=0.25)
+    figure.axes[0].legend(frameon=False)
+    return figure
