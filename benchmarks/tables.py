@@ -34,10 +34,7 @@ def share(value: float, ours: dict) -> float:
 def _row(case: Case, runs: list[dict]) -> dict[str, str]:
     ours = {run["seed"]: run for run in runs if run["solver"] == "rotasquare"}
     mine = list(ours.values())
-    row = {
-        "Instance": f"`{case.title}`".replace("), ", ")`, ").removesuffix("`" if "), " in case.title else ""),
-        "Limit": f"{case.seconds:g} s",
-    }
+    row = {"Instance": case.title, "Limit": f"{case.seconds:g} s"}
     if case.before:
         row["Moves / least"] = ", ".join(f"{run['moves']} / {run['moves_bound']}" for run in mine)
     else:
@@ -67,7 +64,6 @@ def _peer_cell(case: Case, run: dict, ours: dict) -> str:
 
 
 def _spread(figures: Iterable[float], digits: int) -> str:
-    low, middle, high = (
-        f"{figure:.{digits}f}" for figure in (min(listed := list(figures)), median(listed), max(listed))
-    )
+    ordered = sorted(figures)
+    low, middle, high = (f"{figure:.{digits}f}" for figure in (ordered[0], median(ordered), ordered[-1]))
     return middle if low == high else f"{middle} ({low}–{high})"

@@ -18,12 +18,13 @@ from rotasquare.model.options import Options
 from rotasquare.model.past import Past
 from rotasquare.model.problem import Problem
 from rotasquare.model.units import plain
-from rotasquare.planning import strategy
+from rotasquare.planning import levels, strategy, sums
 from rotasquare.planning.progress import Reporter
 from rotasquare.planning.why_not.counting import impossible_by_counting
 
 # Of the time left, what a stage may use when others follow it.
 _FOR_MOVES, _FOR_THE_WORST, _FOR_A_LEVEL = 0.7, 0.9, 0.5
+_GRACE = 0.4  # seconds in which a search that ended empty-handed may still build a schedule
 
 
 class Goal:
@@ -73,6 +74,8 @@ class Goal:
 
     def _levels(self, budget: Budget) -> bool:
         """Leximin after its first stage: as few as possible at the last level, then the highest next one."""
+        if self._options.method != "exact" and self._climb(budget):
+            return True
         fixed = 1
         while fixed < len(self._instance.due):
             if budget.spent():
@@ -86,6 +89,15 @@ class Goal:
                 self._stage(Lowest(fixed), budget, _FOR_A_LEVEL)
         return True
 
+    def _climb(self, budget: Budget) -> bool:
+        """All levels in one model, where the task suits it. Returns whether they are proved."""
+        assert self._grid is not None
+        task = Task(self._instance, Lowest(), tuple(self._holds), seed=int(self._rng.integers(2**31)))
+        grid, proved = levels.climb(task, self._grid, budget)
+        if grid is not self._grid:
+            self._grid, self._method = grid, levels.METHOD
+        return proved
+
     def _stage(self, aim: Aim, budget: Budget, share: float = 1) -> bool:
         """Returns whether there is a schedule to go on from."""
         task = Task(self._instance, aim, tuple(self._holds), seed=int(self._rng.integers(2**31)))
@@ -96,6 +108,8 @@ class Goal:
         strategy.maximise(task, best, budget.share(share), self._options.method)
         if best.grid is None and not best.impossible and not budget.spent():
             strategy.maximise(replace(task, seed=task.seed + 1), best, budget, self._options.method)
+        if best.grid is None and not best.impossible:
+            sums.build_greedily(task, best, Budget.start(_GRACE) if budget.interrupted() else Budget())
         if best.grid is None:
             return False
         self._grid, self._method = best.grid, best.method

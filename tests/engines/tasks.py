@@ -1,0 +1,38 @@
+"""Problems as the engines see them."""
+
+import numpy as np
+
+import rotasquare as rs
+from rotasquare.engines.instance import prepare
+from rotasquare.engines.task import Task, Total
+from rotasquare.model.allocation import to_grid
+from tests import brute
+
+
+def task_of(problem, *, complete=True, seed=0):
+    return Task(prepare(problem, np.random.default_rng(seed), complete=complete), Total(), seed=seed)
+
+
+def tiny(seed):
+    """A random task that only lines limit, and all of its schedules as grids."""
+    problem = brute.random_problem(seed, rules=[(), ("ban",), ("pin", "ban")][seed % 3])
+    complete = seed % 4 > 0
+    task = task_of(problem, complete=complete, seed=seed)
+    grids = [
+        task.instance.lottery.shuffle_grid(to_grid(allocation, problem.values.shape))
+        for allocation in brute.schedules(problem, complete=complete)
+    ]
+    return task, grids
+
+
+def shaped(seed):
+    """A random problem that is too large for brute force: tight or loose, in any shape, with some bans."""
+    rng = np.random.default_rng(seed)
+    agents, items, rounds = rng.integers(5, 22), rng.integers(3, 8), rng.integers(3, 7)
+    capacity = -(-agents // max(items, rounds)) + rng.integers(0, 2, (items, rounds)) * (seed % 2)
+    bans = [
+        rs.rules.Ban(who=f"Agent {rng.integers(agents) + 1}", item="Item 1", round="2")
+        for _ in range(seed % 3)
+    ]
+    values = rng.integers(-5 * (seed % 5 == 0), 30, (agents, items, rounds))
+    return rs.Problem(values, capacity=capacity, minimum=int(seed % 7 == 3 and agents > 8), rules=bans)
