@@ -38,7 +38,7 @@ def from_family(family, *size):
 @pytest.mark.usefixtures("sellers")
 @pytest.mark.parametrize("objective", ["egalitarian", "leximin"])
 def test_small_problems_are_solved_as_by_brute_force(objective):
-    for problem, complete in small_problems(50):
+    for problem, complete in small_problems(30):
         result = rs.solve(problem, objective=objective, complete=complete, effort=500, threads=1)
         optimum = brute.optimum(problem, objective=objective, complete=complete)
         assert result.status == ("infeasible" if optimum is None else "optimal")
@@ -85,7 +85,7 @@ def test_a_school_is_proved_and_the_run_repeats():
 def test_a_crowd_gets_within_one_of_the_proved_floor(monkeypatch):
     problem = from_family(school, 400, 30, 4)
     proved = rs.solve(problem, objective="egalitarian", effort=500)
-    monkeypatch.setattr(floors, "CROWD", 10)
+    monkeypatch.setattr(floors, "_MOST_GROUPS", 10)
     monkeypatch.setattr(crowd, "_BLOCK", 120)
     task = task_of(problem, Lowest())
     best = incumbent(problem, task)

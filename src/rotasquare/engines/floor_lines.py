@@ -13,7 +13,10 @@ _WORK_PER_STEP = 2e-9  # of the shortest paths, whose number is cubic
 
 
 def lines_reaching(floor: int, gains: Ints, lines: Lines, budget: Budget) -> Lines:
-    """Without triples that are in no bundle worth `floor`, for the poorest agents that the budget covers."""
+    """Without triples that are in no bundle worth `floor`, for the poorest agents that the budget covers.
+
+    An agent who cannot reach it keeps the triples of their best bundles.
+    """
     allowed = lines.allowed.copy()
     size = sum(lines.low.shape)
     for agent in np.argsort(utility_ceilings(gains, lines), kind="stable").tolist():
@@ -21,7 +24,8 @@ def lines_reaching(floor: int, gains: Ints, lines: Lines, budget: Budget) -> Lin
         if budget.spent() or work > budget.work:
             break
         budget.charge(work)
-        allowed[agent] &= _best_with_each_cell(gains, lines, agent) >= floor - 1e-9 * abs(floor)
+        best = _best_with_each_cell(gains, lines, agent)
+        allowed[agent] &= best >= min(floor, best.max()) - 0.5
     return replace(lines, allowed=allowed)
 
 

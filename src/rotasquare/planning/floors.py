@@ -18,7 +18,7 @@ from rotasquare.planning.shapes import is_tight
 
 METHOD = "bundles"
 FINE = 30  # for leaving an agent out, in units of the widest difference that one agent's gain can make
-CROWD = 5_000  # groups; past this one LP is too slow
+_GROUPS_PER_WORK, _MOST_GROUPS = 300, 8_000  # what one LP can take
 _MOST_CELLS = 600  # where rounds matter
 _EFFORTS = (1, 2, 4, 8)  # dives at one target, in one bisection after another
 
@@ -29,15 +29,23 @@ def open_market(task: Task) -> Market | None:
     return None if many_cells or is_tight(task) or not task.instance.only_lines else Market(task)
 
 
+def is_crowd(market: Market, budget: Budget) -> bool:
+    """Whether one LP for everyone might not end in time, which would leave nothing to show."""
+    return len(market.sizes) > min(_GROUPS_PER_WORK * max(budget.scale, 2), _MOST_GROUPS)
+
+
 def raise_floor(task: Task, best: Incumbent, budget: Budget) -> None:
     """Needs a schedule to start from. Ends early when its effort stops paying."""
     if best.grid is None or best.settled or budget.spent() or (market := open_market(task)) is None:
         return
     rng = np.random.default_rng(task.seed)
-    if len(market.sizes) > CROWD:
+    if is_crowd(market, budget):
         _lift_crowd(Crowd(market, best.grid, rng), best, budget.share(0.9))
-        return
-    master, budget = Master(market, task.seed), budget.portion(0.6)
+    if len(market.sizes) <= _MOST_GROUPS:
+        _bisect(Master(market, task.seed), best, rng, budget.portion(0.6))
+
+
+def _bisect(master: Master, best: Incumbent, rng: np.random.Generator, budget: Budget) -> None:
     for effort in _EFFORTS:
         low, high = int(best.score), int(best.bound)
         step, failures = (high - low) // 32, 0  # the answer tends to be near the bound
@@ -48,7 +56,7 @@ def raise_floor(task: Task, best: Incumbent, budget: Budget) -> None:
             elif _reach(target, master, best, rng, effort, budget):
                 low = int(best.score)
             else:
-                high, step = target - 1, 2 * step + (failures > 0)
+                high, step = target - 1, 2 * step + (failures > 1)
                 failures += 1
 
 
@@ -90,14 +98,17 @@ def raise_sum(task: Task, best: Incumbent, budget: Budget, floor: int) -> None:
     if best.grid is None or best.settled or budget.spent() or (market := open_market(task)) is None:
         return
     rng = np.random.default_rng(task.seed)
-    if len(market.sizes) > CROWD:
+    if is_crowd(market, budget):
         crowd = Crowd(market, best.grid, rng)
         crowd.improve(_summing(market), budget.share(0.8))
         _offer(crowd.goods, market, best)
-        return
-    master, budget = Master(market, task.seed), budget.portion(0.7)
-    if not master.set_floor(floor, budget):
-        return
+    if len(market.sizes) <= _MOST_GROUPS and (master := Master(market, task.seed)).set_floor(floor, budget):
+        _dive_for_sums(master, best, rng, budget.portion(0.7))
+
+
+def _dive_for_sums(master: Master, best: Incumbent, rng: np.random.Generator, budget: Budget) -> None:
+    assert best.grid is not None
+    market = master.market
     master.aim_at(_summing(market))
     master.add(market.bundles_of(best.grid))
     failures = 0
@@ -110,16 +121,16 @@ def raise_sum(task: Task, best: Incumbent, budget: Budget, floor: int) -> None:
         goods = dive(master, rng, budget, least=best.score + 1, enough=math.floor(master.value + TOLERANCE))
         failures += not _offer(goods, market, best)
     if not best.settled and isinstance(master.seller, Catalogue):
-        goods, bound = finish(master, master.seller.bundles.utilities, int(best.score) + 1, task.seed, budget)
+        goods, bound = finish(
+            master, master.seller.bundles.utilities, int(best.score) + 1, best.task.seed, budget
+        )
         _offer(goods, market, best)
         best.tighten(bound)
 
 
 def _summing(market: Market) -> Objective:
     spread, size = max(int(np.ptp(market.values)), 1), int(np.abs(market.values).max())
-    return Objective(
-        lambda utilities: utilities.astype(np.float64), spread / 10, FINE * market.slots * max(size, spread)
-    )
+    return Objective.linear(1, unit=spread / 10, fine=FINE * market.slots * max(size, spread))
 
 
 def _offer(goods: Ints | None, market: Market, best: Incumbent) -> bool:

@@ -18,7 +18,7 @@ from rotasquare.model.options import Options
 from rotasquare.model.past import Past
 from rotasquare.model.problem import Problem
 from rotasquare.model.units import plain
-from rotasquare.planning import levels, strategy, sums
+from rotasquare.planning import floors, levels, strategy, sums
 from rotasquare.planning.progress import Reporter
 from rotasquare.planning.why_not.counting import impossible_by_counting
 
@@ -95,7 +95,7 @@ class Goal:
         task = Task(self._instance, Lowest(), tuple(self._holds), seed=int(self._rng.integers(2**31)))
         grid, proved = levels.climb(task, self._grid, budget)
         if grid is not self._grid:
-            self._grid, self._method = grid, levels.METHOD
+            self._grid, self._method = grid, floors.METHOD
         return proved
 
     def _stage(self, aim: Aim, budget: Budget, share: float = 1) -> bool:

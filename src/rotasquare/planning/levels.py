@@ -1,4 +1,4 @@
-"""Leximin above its first level, on bundles: as few agents as possible at each utility, from the lowest up."""
+"""Leximin above its first level: as few agents as possible at each utility, from the lowest up."""
 
 import math
 
@@ -11,10 +11,14 @@ from rotasquare.engines.bundles.market import Market
 from rotasquare.engines.bundles.master import TOLERANCE, Master, Objective
 from rotasquare.engines.bundles.rounding import dive, finish
 from rotasquare.engines.ceilings import utility_ceilings
+from rotasquare.engines.floor_lines import lines_reaching
+from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.instance import earned
-from rotasquare.engines.task import Lowest, Task
+from rotasquare.engines.task import Lowest, Task, Total
 from rotasquare.model.arrays import Floats, Ints
-from rotasquare.planning.floors import CROWD, FINE, open_market
+from rotasquare.planning import sums
+from rotasquare.planning.floors import FINE, is_crowd, open_market
+from rotasquare.planning.shapes import is_tight
 
 _WIDEST = 300  # utilities between the lowest and the highest; past this they are no ladder to climb
 _HINT = 0.3  # what all higher levels together weigh against one agent at the level in question
@@ -25,16 +29,36 @@ _STEEPEST = 3  # a concave gain's slope grows e-fold so many times below its kne
 
 def climb(task: Task, grid: Ints, budget: Budget) -> tuple[Ints, bool]:
     """A schedule no worse than `grid` in leximin order, and whether none with its least utility is better."""
-    if budget.spent() or any(hold.aim != Lowest() for hold in task.holds):
+    other_holds = any(hold.aim != Lowest() for hold in task.holds)
+    if budget.spent() or other_holds or not task.instance.only_lines or is_tight(task):
         return grid, False
-    if (market := open_market(task)) is None:
-        return grid, False
-    ladder = _Ladder(task, market, grid)
-    if len(market.sizes) > CROWD:
-        ladder.spread_crowd(budget.share(0.9))
-        return ladder.grid, False
-    proved = ladder.spread(budget.share(0.6)) and ladder.climb(budget)
-    return ladder.grid, proved
+    if (market := open_market(task)) is not None:
+        ladder = _Ladder(task, market, grid)
+        if is_crowd(market, budget):
+            ladder.spread_crowd(budget.share(0.9))
+            return ladder.grid, False
+        if ladder.open(budget):
+            ladder.spread(budget.share(0.6))
+            proved = ladder.climbable() and ladder.climb(budget)
+            return ladder.grid, proved
+    return _favour_the_poorest(task, grid, budget.share(0.7)), False
+
+
+def _favour_the_poorest(task: Task, grid: Ints, budget: Budget) -> Ints:
+    """Without bundles: keeps ever more of the poorest to their better triples, and maximises the sum."""
+    count, failures = 1, 0
+    while count < len(grid) and failures < 2 and not budget.spent():
+        profile = np.sort(earned(task.gains, grid))
+        lines = lines_reaching(int(profile[count]) + 1, task.gains, task.instance.lines, budget.portion(0.01))
+        best = Incumbent(Task(task.instance, Total(), seed=task.seed + count).within(lines))
+        best.tighten(int(utility_ceilings(task.gains, lines).sum()))
+        sums.maximise(best.task, best, budget.portion(0.06), prove=False)
+        if best.grid is not None and sorted(earned(task.gains, best.grid)) > profile.tolist():
+            grid, failures = best.grid, 0
+        else:
+            failures += 1
+        count *= 2
+    return grid
 
 
 class _Ladder:
@@ -45,18 +69,21 @@ class _Ladder:
         self._floor = int(self.profile[0])
         self._scale = max(int(np.ptp(market.values)) / 12, 1)
 
-    def spread(self, budget: Budget) -> bool:
-        """Shapes the whole profile at once, in case time runs out. Returns whether levels can be climbed."""
+    def open(self, budget: Budget) -> bool:
+        """Whether the bundles above the floor can be searched."""
+        return self._master.set_floor(self._floor, budget)
+
+    def spread(self, budget: Budget) -> None:
+        """Shapes the whole profile at once, in case time runs out on the way up."""
         master = self._master
-        if not master.set_floor(self._floor, budget):
-            return False
         master.add(self._market.bundles_of(self.grid))
         master.aim_at(self._concave())
         if master.solve(budget.share(0.7), gap=0.05):
             self._offer(dive(master, self._rng, budget, least=-math.inf, enough=master.value - 0.05))
-        return (
-            self._task.instance.scale.exact and master.seller.exact and int(np.ptp(self.profile)) <= _WIDEST
-        )
+
+    def climbable(self) -> bool:
+        exact = self._task.instance.scale.exact and self._master.seller.exact
+        return exact and int(np.ptp(self.profile)) <= _WIDEST
 
     def spread_crowd(self, budget: Budget) -> None:
         before = None
@@ -96,7 +123,7 @@ class _Ladder:
                 return True
 
             def gain(utilities: Ints, hint: float = hint) -> Floats:
-                return hint * self._comfort(utilities, level) - (utilities == level)
+                return np.asarray(hint * self._comfort(utilities, level) - (utilities == level))
 
             master.aim_at(Objective(gain, _UNIT, FINE))
             solved = master.solve(budget, beat=1 - self._count(level) - TOLERANCE, gap=0.01)

@@ -21,8 +21,8 @@ from rotasquare.planning.sums import build_greedily, relax
 _SMALL = 2_000  # choices
 _PROVABLE = 30_000
 _TRIPLES_FOR_CAPS = 200_000  # so many are spent on the best bundles of the likely worst off
-_AMBITION = 0.3  # passes protect a floor this far from the best so far towards the bound
-_SOFTNESS = 0.3  # of the soft minimum, in the gains' spread
+_AMBITION = 0.25  # passes protect a floor this far from the best so far towards the bound
+_SOFTNESS = 0.7  # of the soft minimum, in the gains' spread
 
 
 def maximise(task: Task, best: Incumbent, budget: Budget, *, prove: bool) -> None:
@@ -41,6 +41,8 @@ def maximise(task: Task, best: Incumbent, budget: Budget, *, prove: bool) -> Non
     if best.grid is None and not best.settled:
         build_greedily(task, best, budget)
     floors.raise_floor(task, best, budget)
+    if best.method == floors.METHOD:  # other engines seldom add to that, so later stages get most of the rest
+        budget = budget.share(0.4)
     if prove and choices(task) <= _SMALL and not is_tight(task):
         solve_exactly(task, best, budget.portion(0.2))
     if best.settled:
@@ -111,7 +113,7 @@ def maximise_sum(task: Task, best: Incumbent, budget: Budget, *, prove: bool) ->
     if flow.rounds_matter(task) and not is_tight(task):
         lines = lines_reaching(floor, task.gains, task.instance.lines, budget.portion(0.005))
         task = task.within(lines)
-        if _few_at_floor(task, best, floor):
+        if best.grid is not None and _few_at_floor(task, best, floor):
             _without_floor(task, best, budget.portion(0.4), prove)
     if not best.settled:
         sums.maximise(task, best, budget, prove=prove, floor=floor)
@@ -119,9 +121,8 @@ def maximise_sum(task: Task, best: Incumbent, budget: Budget, *, prove: bool) ->
 
 def _few_at_floor(task: Task, best: Incumbent, floor: int) -> bool:
     """Whether the floor looks set by what one or two agents can get alone, and not by competition."""
-    return (
-        best.grid is not None and np.count_nonzero(earned(task.gains, best.grid) <= floor + best.slack) <= 2
-    )
+    assert best.grid is not None
+    return int(np.count_nonzero(earned(task.gains, best.grid) <= floor + best.slack)) <= 2
 
 
 def _without_floor(task: Task, best: Incumbent, budget: Budget, prove: bool) -> None:

@@ -18,7 +18,7 @@ from rotasquare.engines.task import Lowest
 from tests import brute
 from tests.engines.exact.cases import task_of
 
-SUM = Objective(lambda utilities: utilities.astype(float), fine=1e4)
+SUM = Objective.linear(1, fine=1e4)
 
 
 def cases(count, *, pooled=None):
@@ -72,6 +72,22 @@ def test_a_search_offers_real_bundles_and_bounds_the_best(pooled, banded, monkey
             )
 
 
+@pytest.mark.parametrize("slope", [0, 1])
+def test_values_cut_down_to_the_floor_lose_nothing_of_a_linear_gain(slope):
+    rng = np.random.default_rng(0)
+    for _, market, _, floor in cases(80, pooled=True):
+        arguments = (
+            rng.normal(0, 3, len(market.high)),
+            Objective.linear(slope).gain,
+            market.sizes > 0,
+            Budget(),
+        )
+        truth = catalogue(market, floor, 10**6, Budget()).offers(*arguments)[1]
+        offers, most = knapsack.Knapsack(market, floor, slope).offers(*arguments)
+        assert most == pytest.approx(truth)
+        assert slope * offers.utilities - offers.costs(arguments[0]) == pytest.approx(truth[truth > -np.inf])
+
+
 def test_the_bound_is_true_dives_are_valid_and_the_finish_is_exact():
     for task, market, grids, floor in cases(100):
         profiles = [earned(task.gains, grid) for grid in grids]
@@ -110,4 +126,5 @@ def test_a_floor_rules_out_just_the_triples_in_no_bundle_that_reaches_it():
         used = np.zeros((len(market.sizes), len(market.high) + 1), bool)
         used[listed.groups[:, None], listed.goods] = True
         allowed = lines_reaching(floor, task.gains, task.instance.lines, Budget()).allowed
-        assert (allowed.reshape(len(allowed), -1) == used[market.group_of, :-1]).all()
+        able = used[market.group_of].any(axis=1)
+        assert (allowed.reshape(len(allowed), -1) == used[market.group_of, :-1])[able].all()

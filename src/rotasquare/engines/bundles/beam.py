@@ -64,7 +64,7 @@ class Beam:
         return np.where(utilities >= self._floor, gain(utilities), -np.inf)
 
     def _prospects(self, groups: Ints, costs: Floats, gain: Gain) -> list[Floats]:
-        """After each slot, by [group, grades so far]: the most that the final gain less later costs can be."""
+        """After each slot, by [group, grades so far]: a bound on the final gain less later costs."""
         slots = self._market.slots
         final = self._worth(slots * self._least + self._band * np.arange(slots * self._top + 1), gain)
         tables = [np.broadcast_to(final, (len(groups), len(final)))]

@@ -27,16 +27,21 @@ class _Step:
 
 
 class Knapsack:
-    def __init__(self, market: Market, floor: int) -> None:
-        self._market, self._floor = market, floor
+    """With a `slope`, the gain is the utility times that, and grades need only tell who reaches `floor`."""
+
+    def __init__(self, market: Market, floor: int, slope: int | None = None) -> None:
+        self._market, self._floor, self._slope = market, floor, slope
         self._free = market.allowed & ~market.item_due
         self._least = int(market.values.min())
-        spread = int(market.values.max()) - self._least
+        values = market.values - self._least
+        if slope is not None:
+            ample = floor - (market.slots - 1) * min(self._least, 0)  # any bundle with this reaches the floor
+            values = np.minimum(values, max(ample - self._least, 0))
         affordable = np.sqrt(_CELLS / len(market.sizes)) / market.slots
-        self._band = max(-(-spread // int(np.clip(affordable, _FEWEST_GRADES, _MOST_GRADES))), 1)
+        self._band = max(-(-int(values.max()) // int(np.clip(affordable, _FEWEST_GRADES, _MOST_GRADES))), 1)
         self.exact = self._band == 1
-        self._grades = (market.values - self._least + self._band // 2) // self._band
-        errors = np.sort(market.values - self._least - self._grades * self._band, axis=1)
+        self._grades = (values + self._band // 2) // self._band
+        errors = np.sort(values - self._grades * self._band, axis=1)
         self._margin = np.maximum(errors[:, -market.slots :], 0).sum(axis=1)  # bands hide no more than this
         self._sums = int(np.sort(self._grades, axis=1)[:, -market.slots :].sum(axis=1).max()) + 1
         self._pinned = market.values.sum(axis=1, where=market.item_due)
@@ -58,19 +63,25 @@ class Knapsack:
             if budget.interrupted():
                 return None
             groups = everyone[first : first + size]
-            costs, steps = self._fill(groups, prices)
+            charges = prices - (self._slope or 0) * market.values[groups]
+            costs, steps = self._fill(groups, charges)
+            costs += charges.sum(axis=1, where=market.item_due[groups])
             cells = sum(step.taken.size for step in steps)
             budget.charge(1e-3 + _WORK_PER_CELL * cells + _WORK_PER_PAIR * len(groups) * market.items)
             for doubt in (1,) if self.exact else (1, 0.3, 0, -0.4):
-                profits, counts, sums = self._best(groups, costs, gain, doubt)
-                most[groups] = np.maximum(most[groups], profits - market.item_due[groups] @ prices)
+                profits, counts, sums = self._best(
+                    groups, costs, gain if self._slope is None else np.zeros_like, doubt
+                )
+                most[groups] = np.maximum(most[groups], profits)
                 goods = self._trace(groups, steps, counts, sums)
                 found += market.bundles(groups, goods)[np.isfinite(profits)]
         return found[found.utilities >= self._floor], most
 
-    def _fill(self, groups: Ints, prices: Floats) -> tuple[Floats, list[_Step]]:
-        slots, cheap_first = self._market.slots, np.argsort(prices, kind="stable")
-        grades = np.where(self._free[groups], self._grades[groups], -1)[:, cheap_first]
+    def _fill(self, groups: Ints, charges: Floats) -> tuple[Floats, list[_Step]]:
+        slots, cheap_first = self._market.slots, np.argsort(charges, axis=1, kind="stable")
+        grades = np.take_along_axis(
+            np.where(self._free[groups], self._grades[groups], -1), cheap_first, axis=1
+        )
         costs = np.full((slots + 1, self._sums, len(groups)), np.inf)
         costs[0, 0] = 0
         steps = []
@@ -79,8 +90,8 @@ class Knapsack:
             reach = min((slots - 1) * grade + 1, self._sums - grade)
             for _ in range(min(slots, left.sum(axis=1).max())):  # no bundle needs more than the cheapest few
                 places = np.arange(len(groups)), left.argmax(axis=1)
-                items = cheap_first[places[1]]
-                longer = costs[:-1, :reach] + np.where(left[places], prices[items], np.inf)
+                items = cheap_first[places]
+                longer = costs[:-1, :reach] + np.where(left[places], charges[places[0], items], np.inf)
                 left[places] = False
                 rivals = costs[1:, grade : grade + reach]
                 steps.append(_Step(grade, items, longer < rivals))

@@ -26,9 +26,14 @@ _STEADINESS = 0.6  # the pull of the best prices so far on those that are tried
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    gain: Gain = np.zeros_like
-    unit: float = 1  # a difference in gain that is just worth having
-    fine: float = 1  # for leaving an agent out; more than serving one could cost the others
+    gain: Gain
+    unit: float  # a difference in gain that is just worth having
+    fine: float  # for leaving an agent out; more than serving one could cost the others
+    slope: int | None = None  # where the gain is the utility times this
+
+    @classmethod
+    def linear(cls, slope: int, unit: float = 1, fine: float = 1) -> "Objective":
+        return cls(lambda utilities: utilities * float(slope), unit, fine, slope)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +52,7 @@ class Master:
         self.market = market
         self.pool = market.bundles(np.zeros(0, np.int64), np.zeros((0, market.slots), np.int64))
         self.limits: dict[int, int] = {}  # at most so many agents have exactly this utility
-        self.seller: Catalogue | Knapsack | Beam
+        self.seller: Catalogue | Knapsack | Beam = Catalogue(market, self.pool)
         self.proof: Proof | None = None
         self.shares = np.zeros(0)  # of each bundle of the pool, in the last solution
         self.value = self.missing = math.inf  # its gain, and how many agents and minimums it fails
@@ -55,8 +60,7 @@ class Master:
         self._unlisted = -math.inf  # a floor with too many bundles
         self._known: set[bytes] = set()
         self._fixed = np.zeros(0, np.int64)
-        self._floor, self._unit = 0, 1.0
-        self._gain: Gain = np.zeros_like
+        self._floor, self._objective = 0, Objective.linear(0)
         self._highs = new_solver(seed)
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("simplex_strategy", 0)  # primal after new bundles, dual after fixing
@@ -81,7 +85,7 @@ class Master:
             bundles = self._listed[1].bundles
             self.seller = Catalogue(market, bundles[bundles.utilities >= floor])
         elif market.pooled:
-            self.seller = Knapsack(market, floor)
+            self.seller = Knapsack(market, floor, self._objective.slope)
         elif suits_beam(market):
             self.seller = Beam(market, floor)
         else:
@@ -91,9 +95,12 @@ class Master:
         return True
 
     def aim_at(self, objective: Objective) -> None:
-        self._gain, self._unit, self.proof = objective.gain, objective.unit, None
+        self._objective, self.proof = objective, None
+        if isinstance(self.seller, Knapsack):
+            self.seller = Knapsack(self.market, self._floor, objective.slope)
         costs = (
-            np.append(np.full(self._excuses, objective.fine), -self._gain(self.pool.utilities)) / self._unit
+            np.append(np.full(self._excuses, objective.fine), -self._objective.gain(self.pool.utilities))
+            / self._objective.unit
         )
         self._highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
 
@@ -116,7 +123,9 @@ class Master:
                 self._known.add(key)
                 new.append(place)
         bundles = bundles[np.array(new, np.int64)]
-        self._add_columns(-self._gain(bundles.utilities) / self._unit, self.rows_of(bundles))
+        self._add_columns(
+            -self._objective.gain(bundles.utilities) / self._objective.unit, self.rows_of(bundles)
+        )
         self.pool += bundles
         return len(new)
 
@@ -164,8 +173,8 @@ class Master:
         solution = self._highs.getSolution()
         columns = np.array(solution.col_value)
         self.shares, self.missing = columns[self._excuses :], float(columns[: self._excuses].sum())
-        self.value = float(self.shares @ self._gain(self.pool.utilities))
-        return np.asarray(-self._unit * np.array(solution.row_dual))
+        self.value = float(self.shares @ self._objective.gain(self.pool.utilities))
+        return np.asarray(-self._objective.unit * np.array(solution.row_dual))
 
     def _generate(self, prices: Floats, earnings: Floats, wanted: Mask, budget: Budget) -> int:
         """The LP's prices swing wildly, so steadier ones are tried first."""
@@ -176,7 +185,7 @@ class Master:
             offers = self._ask(trial, wanted, budget)
             if offers is None:
                 break
-            better = self.profits(offers, prices) > earnings[offers.groups] + TOLERANCE * self._unit
+            better = self.profits(offers, prices) > earnings[offers.groups] + TOLERANCE * self._objective.unit
             if added := self.add(offers[better]):
                 return added
         return 0
@@ -202,12 +211,12 @@ class Master:
 
     def _net_gain(self, prices: Floats) -> Gain:
         if not self.limits:
-            return self._gain
+            return self._objective.gain
         levels, fees = np.array([*self.limits]), prices[len(self.market.high) :]  # in rising order
 
         def net(utilities: Ints) -> Floats:
             places = np.searchsorted(levels[:-1], utilities)
-            return self._gain(utilities) - np.where(levels[places] == utilities, fees[places], 0)
+            return self._objective.gain(utilities) - np.where(levels[places] == utilities, fees[places], 0)
 
         return net
 
