@@ -172,7 +172,7 @@ class _Strategy:
             reordering.run(budget.portion(0.1))
             repair.grid = reordering.grid
         if not self.over:
-            repair.run(budget.portion(0.3 if best.grid is None else 0.15))
+            repair.run(budget.portion(0.3 if best.grid is None and not suits_annealing(task) else 0.15))
         return repair
 
     def _cover_the_wait(self, draft: Ints) -> None:
@@ -197,10 +197,10 @@ class _Strategy:
         """Only the exact model can prove that there is no schedule, so it takes turns with the repair."""
         task, best, share = self.task, self.best, 0.15
         while repair is not None and not repair.finished and best.grid is None and not self.over:
-            if choices(task) <= _PROVABLE:
-                solve_exactly(task, best, self._spell(share), solver=self.solver)
-            if best.grid is None and not self.over and suits_annealing(task):
+            if suits_annealing(task):
                 repair.grid = anneal(as_sum(task), best, repair.grid, self._spell(share / 2))
+            if best.grid is None and not self.over and choices(task) <= _PROVABLE:
+                solve_exactly(task, best, self._spell(share), solver=self.solver)
             if best.grid is None and not self.over:
                 repair.run(self._spell(share))
             share *= 2

@@ -76,6 +76,8 @@ def _solve_integer(
     # HiGHS looks at its limits at points that depend on the search alone, so counting them repeats.
     work = 2e-3 + 3e-6 * program.entries
     at_root, in_tree = 1e-3 + 3e-6 * program.entries, 5e-4 + 6e-7 * program.entries
+    # Heuristics that solve models of their own never look, and start once it has been at the root a while.
+    dives = highs.getOptionValue("mip_heuristic_run_rens")[1]
     bound, calls = math.inf, 0
 
     def widened(dual_bound: float) -> float:
@@ -86,7 +88,7 @@ def _solve_integer(
         if kind == _Call.kCallbackMipImprovingSolution:
             report(Answer(values=np.rint(state.mip_solution).astype(np.int64), work=work))
             return
-        calls += 1  # the longer it stays at the root, the more it does between two looks
+        calls += dives
         work += in_tree if state.mip_node_count else at_root * (1 + min(calls, 50) / 20)
         if math.isfinite(state.mip_dual_bound) and widened(state.mip_dual_bound) <= bound - 1:
             bound = widened(state.mip_dual_bound)

@@ -73,7 +73,7 @@ def anneal(task: Task, best: Incumbent, start: Ints, budget: Budget) -> Ints:
             if budget.seconds_left() < (1 - _COOLING) * seconds:  # the clock will cut it, so hurry to the end
                 progress = max(progress, 1 - budget.seconds_left() / seconds)
             if too_short:
-                progress = _COOLING + (1 - _COOLING) * progress
+                progress = _COOLING + (1 - _COOLING) * min(4 * progress, 1)
             list(pool.map(annealer.walk, walkers, [progress] * len(walkers), [spell] * len(walkers)))
             budget.charge(spell)
             for walker in walkers:

@@ -53,11 +53,9 @@ def best_outline(task: Task, best: Incumbent, budget: Budget) -> Outline | None:
     answer = run(formulation.program, budget, solver, seed=task.seed, gap=best.slack, listen=listen)
     if answer.values is None:
         return None
-    if (
-        answer.status != "optimal"
-        and not formulation.program.value(answer.values) >= _NEAR * answer.bound > 0
-    ):
-        return None  # a solver's early solutions are worse than a draft without any rules
+    near = formulation.program.value(answer.values) >= _NEAR * answer.bound
+    if answer.status != "optimal" and not near:  # early solutions are worse than a draft without any rules
+        return None
     pairs = read(formulation.encoding.placed, answer.values)[:, :, 0] > 0
     if formulation.running is None:
         return Outline(pairs, task.instance.lines, None)
