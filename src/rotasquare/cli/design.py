@@ -30,7 +30,7 @@ def design(
     By default there is a round for each item, and each item has just enough seats.
     """
     from rotasquare.cli.steps import Run
-    from rotasquare.reports.design import design_problem
+    from rotasquare.planning.design import design_problem
 
     run = Run(output, inputs=[limits.rules])
     problem = design_problem(

@@ -90,7 +90,8 @@ def _gather(
     folded = {text: fold(text) for text in {*names, *addresses, *codes}}
     positions: dict[tuple[str, ...], int] = {}
     last_details: dict[str, tuple[str, str]] = {}
-    firsts, person = [], []
+    firsts: list[int] = []
+    person = []
     for row in rows:
         name, details = folded[names[row]], (folded[addresses[row]], folded[codes[row]])
         if not name and not any(details):

@@ -79,7 +79,7 @@ def _workable_capacity(people: int, capacity: Ints, minimum: Ints) -> int:
 def _workable_rounds(answers: Answers, people: int, context: Context) -> int:
     items = len(answers.items)
     ranked = int(answers.grid.max()) if answers.kind == "ranks" else items
-    usual = items if items == people else max(1, min(_USUAL_ROUNDS, items, ranked))
+    usual: int = items if items == people else max(1, min(_USUAL_ROUNDS, items, ranked))
     for given in (context.options.capacity, context.options.minimum):
         if len(shape := np.array(given, dtype=object).shape) == 2:
             return max(1, int(shape[1]))

@@ -43,7 +43,7 @@ def resembles(typed: str, known: str) -> float:
         return 0.8 if not any(rests) else 0
     stem = len(shared_start(rests))
     inflected = stem >= max(3, min(map(len, rests)) - 1) and max(map(len, rests)) - stem <= 4
-    matcher = SequenceMatcher(None, *rests)
+    matcher = SequenceMatcher(None, rests[0], rests[1])
     if not inflected and (matcher.quick_ratio() <= 0.75 or matcher.ratio() <= 0.75):
         return 0
     return SequenceMatcher(None, one, two).ratio()

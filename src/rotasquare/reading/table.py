@@ -40,7 +40,7 @@ class Table:
     def place(self, row: int | None = None, column: Column | None = None) -> str:
         if self.turned:
             return self.sheet.place(
-                column and column.index + 1, None if row is None else self.numbers[row] - 1
+                column.index + 1 if column else None, None if row is None else self.numbers[row] - 1
             )
         place = self.sheet.place(None if row is None else self.numbers[row], column.index if column else None)
         return f'{place}, under "{column.header[:60]}"' if column and column.header else place

@@ -13,8 +13,8 @@ from typing import Any
 from rotasquare.model.allocation import Allocation
 from rotasquare.model.errors import InputError
 from rotasquare.model.problem import Problem
+from rotasquare.planning.design import design_problem
 from rotasquare.reading.preview import Preview, preview
-from rotasquare.reports.design import design_problem
 from rotasquare.web.draft import Corrections, Design, Draft, Files, Role, Upload
 from rotasquare.web.fields import count_or_names, whole
 

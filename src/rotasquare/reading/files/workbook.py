@@ -14,6 +14,7 @@ import zlib
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from rotasquare.model.errors import InputError
 from rotasquare.model.words import listed
@@ -37,7 +38,7 @@ def open_workbook(file: str, data: bytes) -> Source:
     child = _run_parser(file, data, size)
     stream = io.BytesIO(child.stdout)
     sheets: list[Sheet] = []
-    current = None
+    current: str | None = None
     while message := _next_message(stream):
         match message:
             case ("opening", name):
@@ -104,7 +105,7 @@ def _run_parser(file: str, data: bytes, size: int) -> subprocess.CompletedProces
         raise InputError(f"{file}: the workbook is damaged, or takes far too long to open.") from None
 
 
-def _next_message(stream: io.BytesIO) -> object:
+def _next_message(stream: io.BytesIO) -> Any:
     size = int.from_bytes(stream.read(8))
     message = stream.read(size)
     return marshal.loads(message) if size and len(message) == size else None

@@ -173,7 +173,8 @@ def _grid(
     when = columns.pop(0) if by_round else None
     for row in (row for row, text in enumerate(name.cells) if not text.strip()):
         raise table.error("this row has no name.", row, name)
-    names, rounds = known or (tuple(dict.fromkeys(name.cells)), when and tuple(dict.fromkeys(when.cells)))
+    own_rounds = tuple(dict.fromkeys(when.cells)) if when else None
+    names, rounds = known or (tuple(dict.fromkeys(name.cells)), own_rounds)
     check_fits(context, len(names), len(items.names), rounds)
     rows = _rows(table, name, Directory(names, "person"), when, Directory(rounds or (), "round"))
     grid = np.zeros((len(names), len(items.names), len(rounds or ()) if when else 1))
