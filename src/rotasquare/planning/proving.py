@@ -12,7 +12,7 @@ from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.task import Hold, Task
 
 _PROVABLE = 60_000  # choices
-_FIRST_ROOM = 0.02  # of the gains' spread
+_FIRST_ROOM = 0.02  # of the reduced costs' spread
 _WIDENINGS = 4
 _TREE_TRIPLES, _TREE_FREEDOM = 6_000, 75  # about a square of order 13
 
@@ -23,7 +23,7 @@ def deepen(task: Task, best: Incumbent, budget: Budget, relaxation: Relaxation) 
     A high target leaves a small model, which is solved in moments and often holds the best schedule anyway.
     """
     for widening in range(_WIDENINGS):
-        target = math.floor(min(relaxation.bound - _FIRST_ROOM * 4**widening * relaxation.unit, best.bound))
+        target = math.floor(min(relaxation.bound - _FIRST_ROOM * 4**widening * relaxation.spread, best.bound))
         if best.settled or target <= best.score + best.slack + 1:
             break
         _reach(target, task, best, budget.portion(0.3), relaxation)

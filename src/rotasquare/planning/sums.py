@@ -23,7 +23,7 @@ from rotasquare.planning.shapes import choices, is_tight
 _SMALL = 5_000  # choices; HiGHS usually ends before the kernels would have loaded
 _TINY = 250  # choices; HiGHS needs no help
 _PLAIN_LP_WORK = 0.015  # as the compiled steps would charge it
-_NEAR = 1.5  # a gap, in the gains' spread, that an exact model may close even on a tight task
+_NEAR = 1.5  # a gap, in the reduced costs' spread, that an exact model may close even on a tight task
 
 
 def maximise(task: Task, best: Incumbent, budget: Budget, *, prove: bool, floor: int | None = None) -> None:
@@ -59,6 +59,8 @@ def relax(task: Task, best: Incumbent, budget: Budget) -> Relaxation:
     relaxation.converge(budget.portion(0.25), goal=least)
     if relaxation.bound < least:
         best.exhaust("lp")
+    elif relaxation.freedom() < 5:
+        best.offer(relaxation.rounded(), "lp")
     return relaxation
 
 
@@ -98,7 +100,7 @@ def _prove(task: Task, best: Incumbent, budget: Budget, relaxation: Relaxation) 
     branch(task, best, budget.portion(0.6 if tight else 0.05), relaxation)
     if not tight or best.grid is None:
         deepen(task, best, budget.portion(0.6), relaxation)
-    elif best.bound - best.score <= _NEAR * relaxation.unit:
+    elif best.bound - best.score <= _NEAR * relaxation.spread:
         deepen(task, best, budget.portion(0.15), relaxation)
 
 

@@ -48,7 +48,10 @@ def reset(
             at = item * lines + line
             cost, apart = load(costs, at), load(favourites, line) - item
             field = beta * cost + load(noise, at) + bonus * above(0.5, apart * apart)
-            weight = rough_exp(field, floor) * above(cost, -1e20)
+            # A cost far beyond the rest is a penalty that someone meant, and sinks through the floor.
+            weight = rough_exp(field, greater(floor + 4.0 * lesser(cost + 6.0, 0.0), -70.0)) * above(
+                cost, -1e20
+            )
             store(state, 4 * at, weight)
             for message in (FROM_ROUND, FROM_ITEM, FROM_CELL):
                 store(state, 4 * at + message, spread(1.0))

@@ -10,7 +10,6 @@ import numpy as np
 from rotasquare.engines.dense._lanes import (
     FLUSH_TO_ZERO,
     Lanes,
-    above,
     damped,
     greater,
     lane_sum,
@@ -117,10 +116,10 @@ def _update_cell(
     )
     store(state, at + FROM_CELL, message)
     if reinforcement:
-        # When 24 tie for 23 seats, each has odds of 23. The clip must leave those apart.
-        field = rough_log(own * message, 6.0 if crowded else 2.0)
+        # A low clip gives better schedules, but treats 24 who tie for 23 seats, or 40 for one, all alike.
+        field = rough_log(own * message, 6.0 if crowded or reinforcement > 0.05 else 2.0)
         grown = weight * rough_exp(0.5 * reinforcement * field, -9.0)
-        weight = lesser(greater(grown, above(weight, 0.0) * 1e-25), 1e9)  # 0 stays forbidden
+        weight = lesser(greater(grown, lesser(weight, 1e-22)), 1e9)  # neither vanishes nor overflows
         store(state, at, weight)
     return weight * from_item * message
 

@@ -8,7 +8,6 @@ from rotasquare.engines.dense.relaxation import Relaxation
 from rotasquare.engines.instance import earned
 from rotasquare.model.arrays import Ints
 
-_SAMPLE = 50_000
 _NOISE = 0.1  # in log odds: enough to break ties, and to make two passes differ
 
 
@@ -25,7 +24,7 @@ class Field:
         for agents, block in prices.reduced_costs():
             costs[agents] = block
         costs[:, lines.high == 0] = -np.inf
-        self.unit = _spread(costs)
+        self.unit = prices.spread
         costs /= self.unit
         self.costs = blocked(np.maximum(costs, FORBIDDEN, out=costs), FORBIDDEN)
 
@@ -54,13 +53,3 @@ class Field:
 
     def targets(self, utility: float) -> Singles:
         return packed(np.full(len(self._prices.gains), utility / self.unit), -1e6).reshape(-1, LANES)
-
-
-def _spread(costs: Singles) -> float:
-    """Their standard deviation, but a few huge values must not set the scale for all."""
-    sample = costs.ravel()[:: costs.size // _SAMPLE * 2 + 1]
-    sample = sample[np.isfinite(sample)].astype(np.float64)
-    if not len(sample):
-        return 1.0
-    spread = float(np.maximum(sample, 2 * np.quantile(sample, 0.2)).std())
-    return max(spread, 0.3)  # weights are whole numbers, so anything finer is the LP's noise

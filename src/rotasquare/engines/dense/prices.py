@@ -5,6 +5,7 @@ Any prices give a true bound, so the LP's float32 steps need not be trusted. Onl
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from rotasquare.engines.lines import Lines
 from rotasquare.model.arrays import Floats, Ints
 
 _ROUNDING = 1e-13  # of the terms' total size; far above what float64 loses in these sums
+_SAMPLE = 60_000  # triples; agents are in random order
+_FINEST = 0.3
 _BLOCK = 200_000  # triples at a time
 
 
@@ -31,6 +34,19 @@ class Prices:
         """What each triple costs against the bound, at most 0, for a block of agents at a time."""
         for agents, surplus in _surpluses(self.gains, self.lines, self.weights, self.by_cell, self.by_item):
             yield agents, surplus - self.by_round[agents, None, :]
+
+    @cached_property
+    def spread(self) -> float:
+        """The reduced costs' standard deviation, as the scale on which schedules differ.
+
+        Costs far beyond the nearer alternatives are clipped, so that a few huge values or penalties do not
+        set it. Weights are whole numbers, so anything finer than a fraction of 1 is the LP's noise.
+        """
+        costs = -next(self.reduced_costs())[1].ravel()[:_SAMPLE]
+        costs = costs[np.isfinite(costs)]
+        if not (real := costs[costs > 0.1]).size:
+            return _FINEST
+        return max(float(np.minimum(costs, 5 * np.quantile(real, 0.3)).std()), _FINEST)
 
     def narrowed(self, target: float) -> Lines:
         """Lines that every schedule keeps to if its weighted gains reach `target`."""

@@ -9,6 +9,7 @@ from rotasquare.engines.budget import Budget
 from rotasquare.engines.dense.layout import Singles, packed, padded, zeros
 from rotasquare.engines.dense.plain_descent import FORBIDDEN, HIGH, LOW, PRICE, STEP, USE, families
 from rotasquare.engines.dense.prices import Prices, priced
+from rotasquare.engines.instance import grid_of
 from rotasquare.engines.lines import Lines
 from rotasquare.model.arrays import Floats, Ints, Mask, stored
 
@@ -30,7 +31,7 @@ class Relaxation:
         self._source, self._lines, self._steps = gains, lines, steps
         agents, items, rounds = gains.shape
         self._on_items, self._counts = _fixed_counts(lines)
-        self._centres = np.where(self._counts > 0, stored(gains).mean(axis=(1, 2)), 0.0)
+        self._centres = np.where(self._counts > 0, _medians(gains), 0.0)
         centred = stored(gains) - self._centres[:, None, None]  # so that float32 keeps the digits that matter
         self.unit = math.sqrt(np.vdot(centred, centred) / centred.size) or 1.0  # the gains' spread
         centred /= self.unit
@@ -67,7 +68,7 @@ class Relaxation:
             budget.charge(_LAPS_PER_LOOK * (self.gains.size * _WORK_PER_TRIPLE + 2e-4))
             self._look()
             assert self.prices is not None
-            enough = precision * max(5e-4 * self.freedom() * self.unit, 0.2)
+            enough = precision * max(5e-4 * self.freedom() * self.spread, 0.2)
             if (
                 self._progress < enough / (1 if self._base else len(self._source))
                 or self.bound < goal
@@ -93,6 +94,11 @@ class Relaxation:
         self._balance = max(self._balance, 0.2)
         self.prices, self.bound, self._progress = None, math.inf, math.inf
 
+    @property
+    def spread(self) -> float:
+        assert self.prices is not None
+        return self.prices.spread
+
     def narrowed(self, needed: float) -> Lines:
         """Lines that every schedule keeps to if its score on the aim reaches `needed`."""
         assert self.prices is not None
@@ -100,6 +106,10 @@ class Relaxation:
         return self.prices.narrowed(
             needed + self._floor * (weights - 1).sum() if self._base else needed * weights.sum()
         )
+
+    def rounded(self) -> Ints:
+        """The triples that hold most of a share, as a grid. Often a schedule, if there are seats to spare."""
+        return grid_of(np.moveaxis(self.shares[:, :, : len(self._source)] > 0.5, -1, 0))
 
     def freedom(self) -> float:
         """How undecided the solution is: 0 for a schedule, and about half the placements for a tight problem."""
@@ -132,10 +142,10 @@ class Relaxation:
             np.minimum(self._safety * rows[USE] + 2, self._lengths), self._crowding / 2
         )
         prices_moved = float((self._crowding * np.square(rows[PRICE] - before, dtype=np.float64)).sum())
-        if shares_moved > 1e-10 and prices_moved > 1e-14:
+        if shares_moved > 1e-10 and prices_moved > 1e-24:
             wanted = 0.4 * math.sqrt(prices_moved / (3 * shares_moved))
             self._balance *= min(max(wanted / self._balance, 0.3), 3) ** 0.3
-            self._balance = min(max(self._balance, 1e-4), 20)
+            self._balance = min(max(self._balance, 1e-7), 20)
 
     def _look(self) -> None:
         agents = len(self._source)
@@ -169,6 +179,12 @@ class Relaxation:
         by_round, by_item, _, _ = families(self._rows[PRICE], self.gains.shape)
         by_round[0, :, :agents] -= (shift * ~self._on_items) * lines.round_due.T
         by_item[:, 0, :agents] -= (shift * self._on_items) * lines.item_due.T
+
+
+def _medians(gains: Ints) -> Floats:
+    """Of a sample of each agent's gains. A mean would follow a few huge penalties."""
+    rows = stored(gains).reshape(len(gains), -1)
+    return np.asarray(np.median(rows[:, :: rows.shape[1] // 64 * 2 + 1], axis=1))
 
 
 def _fixed_counts(lines: Lines) -> tuple[Mask, Ints]:

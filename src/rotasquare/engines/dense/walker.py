@@ -38,7 +38,7 @@ class Walker:
         self.passes, self._pace, self._merit, self._rng = passes, pace, merit, rng
         self.found: list[Ints] = []
         self._beta = _FIRST_BETA
-        self._attempts = 0
+        self._attempts, self._highest = 0, 0.0
         self._steps = self._walk()
         self._debt = 0
 
@@ -77,7 +77,11 @@ class Walker:
             done = yield from self._pass(self._pace.guided)
 
         self._attempts += 1
-        wanted = passes.field.natural_beta(passes.grid) if done else first_beta / 2
+        wanted = first_beta / 2
+        if done:  # one schedule that ran into a huge penalty says little about `beta`
+            wanted = passes.field.natural_beta(passes.grid)
+            self._highest = max(self._highest, wanted)
+            wanted = max(wanted, self._highest / 2)
         wanted = min(max(wanted, first_beta / 4), 6 * first_beta)
         self._beta *= (wanted / self._beta) ** max(self._attempts**-0.5, 0.1)
         return done
@@ -86,13 +90,20 @@ class Walker:
         """Reinforces gently at first, which gives good schedules, and firmly at last, which breaks ties."""
         chunk, strength = 8 * self._pace.eights, 2 / sweeps
         growth = (_FIRMEST / strength) ** (chunk / sweeps)
-        faults, unchanged = -1, 0
+        faults, unchanged, fewest, stale = -1, 0, math.inf, 0
         yield 2  # for setting up
-        while faults and strength < 2 * _FIRMEST:
+        while faults and (strength < _FIRMEST or stale < _LOCKED + min(fewest, _LOCKED)):
             before, faults = faults, self.passes.advance(self._pace.eights, min(strength, _FIRMEST))
             if not faults:
                 self.found.append(self.passes.grid.copy())
             yield chunk
             unchanged = unchanged + chunk if faults == before else 0
-            strength *= 4 if unchanged >= _LOCKED else growth  # only a repair will help, so hurry on to it
+            stale = stale + chunk if faults >= fewest else 0
+            if strength < _FIRMEST:
+                strength *= (
+                    4 if unchanged >= _LOCKED else growth
+                )  # only a repair will help, so hurry on to it
+                fewest = faults
+            else:
+                fewest = min(fewest, faults)
         return not faults
