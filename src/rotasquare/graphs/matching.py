@@ -61,7 +61,7 @@ def describe_maximum_matchings(edges: Mask) -> MaximumMatchings:
 
 def _missable(edges: Mask, matched: Mask) -> tuple[Mask, Mask]:
     """The left vertices that some maximum matching misses, and their neighbours."""
-    missable = ~matched.any(axis=1)
+    missable: Mask = np.asarray(~matched.any(axis=1))
     while True:
         neighbours = edges[missable].any(axis=0)
         wider = missable | matched[:, neighbours].any(axis=1)

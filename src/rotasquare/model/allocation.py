@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +24,7 @@ class Allocation:
             array = np.array(triples if isinstance(triples, np.ndarray) else list(triples))
         except (TypeError, ValueError):
             raise shape_error from None
-        if len(array) and (array.shape[1:] != (3,) or array.dtype.kind not in "iu"):
+        if array.shape[:1] != (0,) and (array.shape[1:] != (3,) or array.dtype.kind not in "iu"):
             raise shape_error
         array = array.astype(np.int64).reshape(-1, 3)
         if (array < 0).any():
@@ -42,6 +43,9 @@ class Allocation:
 
     def __hash__(self) -> int:
         return hash(self._array.tobytes())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _array=read_only(state["_array"]))  # pickle forgets the flag
 
     def __repr__(self) -> str:
         return f"Allocation({self.triples()})" if len(self) <= 20 else f"<Allocation of {len(self)} triples>"

@@ -1,8 +1,10 @@
 """Turns the arguments of `Problem` into checked arrays and names."""
 
+import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sized
-from numbers import Integral
+from collections.abc import Collection, Mapping
+from decimal import Decimal
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -33,15 +35,28 @@ def whole_number(option: str, given: object, least: int) -> int:
     return int(given)
 
 
+def is_number(given: object) -> bool:
+    return isinstance(given, Real | Decimal | np.bool_)
+
+
+def as_text(entry: object) -> str:
+    """None and NaN, which is how a data frame holds an empty cell, are blank."""
+    return "" if entry is None or (isinstance(entry, float) and math.isnan(entry)) else str(entry)
+
+
 def as_names(option: str, given: Any) -> Names | int | None:
     """Unique names, or only their count, or None where nothing was given."""
     if given is None:
         return None
-    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
-        if isinstance(given, Integral):
-            return whole_number(option, given, least=1)
+    if isinstance(given, Integral):
+        return whole_number(option, given, least=1)
+    if isinstance(given, str | bytes) or not np.iterable(given):
         raise InputError(f"{option} must be a count or a list of names, not {given!r}.")
-    names = tuple(str(name) for name in given)
+    if isinstance(given, set | frozenset):
+        raise InputError(f"{option} must be a list of names: a set has no order.")
+    if isinstance(given, range) and given[MAX_ENTRIES:]:
+        raise InputError(f"The problem is too large: {option} alone is over the limit of 30 million entries.")
+    names = tuple(map(as_text, given))
     if not all(name.strip() for name in names):
         raise InputError(f"{option} holds a blank name.")
     if len(set(names)) < len(names):
@@ -81,9 +96,9 @@ def value_array(values: Any, rounds: Names | int | None) -> Floats:
 
 
 def rank_array(ranks: Any, shape: tuple[int, ...]) -> Ints:
-    array = _counts("ranks", stored(ranks) if getattr(ranks, "ndim", 0) == 3 else ranks)
     if _shape(ranks) not in (shape, shape[:2]):
         raise InputError(f"ranks must have the shape of values, {shape}, not {_shape(ranks)}.")
+    array = _counts("ranks", stored(ranks) if getattr(ranks, "ndim", 0) == 3 else ranks)
     return np.broadcast_to(read_only(array).reshape(*shape[:2], -1), shape)
 
 
@@ -105,23 +120,24 @@ def seat_array(option: str, given: Any, items: Names, rounds: Names) -> Ints:
     return read_only(np.broadcast_to(array[:, None] if array.ndim == 1 else array, grid).copy())
 
 
-def _shape(values: Any) -> tuple[int, ...]:
+def _shape(values: Any, depth: int = 4) -> tuple[int, ...]:
     """The shape that nested lists claim, read off their first entries without copying them."""
     if hasattr(values, "shape"):
         return tuple(values.shape)
-    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Sized):
+    if not depth or isinstance(values, str | bytes | Mapping) or not isinstance(values, Collection):
         return ()
-    assert isinstance(values, Iterable)
-    return (len(values), *_shape(next(iter(values), None)))
+    return (len(values), *_shape(next(iter(values), None), depth - 1))
 
 
 def _numbers(option: str, given: Any) -> Floats:
+    if isinstance(given, np.ma.MaskedArray) and (masked := np.ma.getmaskarray(given)).any():
+        raise InputError(f"{option}{_first(masked)} is masked; it must be a number.")
     try:
         raw = np.asarray(given)
     except ValueError:
         raise InputError(f"{option} is ragged: its rows must all have the same length.") from None
     try:
-        if raw.dtype.kind not in "biufO":
+        if raw.dtype.kind not in "biufO" or (raw.dtype == object and not all(map(is_number, raw.flat))):
             raise TypeError
         array = raw.astype(np.float64, order="C")
     except (TypeError, ValueError, OverflowError):

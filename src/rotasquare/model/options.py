@@ -16,6 +16,8 @@ OBJECTIVES = ("utilitarian", "egalitarian", "leximin")
 PAPER_METHODS = ("lp-rounding", "lp-rounding-random", "enumerate", "colour-coding", "kernel")
 METHODS = ("auto", "exact", "search", *PAPER_METHODS)
 
+_ENDLESS = 10**15  # seconds or effort; a larger number would only overflow
+
 
 class Stop(Protocol):
     """Such as `threading.Event`. Once it is set, a search returns its best."""
@@ -44,16 +46,18 @@ class Options:
             complete=check_flag("complete", self.complete),
             require=_notions(self.require),
             time_limit=check_time_limit(self.time_limit),
-            effort=None if self.effort is None else whole_number("effort", self.effort, least=1),
+            effort=None
+            if self.effort is None
+            else min(whole_number("effort", self.effort, least=1), _ENDLESS),
             seed=whole_number("seed", self.seed, least=0),
             threads=whole_number("threads", self.threads, least=1),
         )
 
 
 def check_time_limit(given: object) -> float:
-    if isinstance(given, bool) or not isinstance(given, Real) or not 0 < float(given) < math.inf:
+    if isinstance(given, bool) or not isinstance(given, Real) or given <= 0 or not given < math.inf:
         raise InputError(f"time_limit must be a positive number of seconds, not {given!r}.")
-    return float(given)
+    return float(given) if given < _ENDLESS else float(_ENDLESS)
 
 
 def check_flag(option: str, given: object) -> bool:
@@ -69,6 +73,8 @@ def check_stop(given: Stop | None) -> Stop | None:
 
 
 def _notions(given: object) -> tuple[str, ...]:
+    if given is None:
+        return ()
     names = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     spelling = {notion.casefold().replace("-", "_"): notion for notion in NOTIONS}
     tidied = (spelling.get(str(name).casefold().replace("-", "_"), name) for name in names)

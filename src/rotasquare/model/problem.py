@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rotasquare.model import checks
-from rotasquare.model.arrays import Floats, Ints, stored
+from rotasquare.model.arrays import Floats, Ints, same_every_round, stored
 from rotasquare.model.checks import Names
 from rotasquare.model.errors import InputError, did_you_mean, one_of
 from rotasquare.model.indexed import IndexedRule, RuleIndexer
@@ -25,7 +25,8 @@ class Problem:
 
     Args:
         values: `[agent, item, round]` as an array or nested lists; `[agent, item]` when rounds do not
-            matter; or `{agent: {item: value}}`, with `(item, round)` keys where they do.
+            matter; or `{agent: {item: value}}`, with `(item, round)` keys where they do. In dicts a
+            missing value is 0, and unless `rounds` names them, rounds such as `Week 2` are sorted by number.
         agents, items, rounds: unique names, or a count. `rounds` is needed when `values` has none.
         capacity, minimum: how many agents a cell (item, round) holds, as one number, one for each item,
             or `[item, round]`. Capacity 0 closes a cell, whatever its minimum.
@@ -102,7 +103,7 @@ class Problem:
         if "rounds" in changes:  # what is the same in every round fits any number of rounds
             for name in _ARRAYS:
                 array = arguments[name]
-                if array is not None and (array == array[..., :1]).all():
+                if array is not None and same_every_round(array):
                     arguments[name] = array[..., 0]
         return _rebuild(arguments | changes, self.reading, self.warnings)
 
@@ -196,11 +197,13 @@ def _attributes(given: object, agents: int) -> FrozenDict[Names]:
     for column, entries in _lists("attributes", given).items():
         if len(entries) != agents:
             raise InputError(f'The attribute "{column}" has {len(entries):,} values for {agents:,} agents.')
-        attributes[column] = tuple("" if entry is None else str(entry) for entry in entries)
+        attributes[column] = tuple(map(checks.as_text, entries))
     return FrozenDict(attributes)
 
 
 def _rules(given: object) -> tuple[Rule, ...]:
+    if given is None:
+        return ()
     rules = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
     for rule in rules:
         if not isinstance(rule, tuple(RULE_TYPES.values())):

@@ -31,14 +31,14 @@ class Rule:
                 raise rule_error(self, f"it needs {' or '.join(f'`{column}`' for column in group)}.")
 
     def _count(self, column: str, given: object) -> int:
-        if isinstance(given, bool) or not isinstance(given, Real) or not 0 <= float(given) < 2**31:
+        if isinstance(given, bool) or not isinstance(given, Real) or given < 0 or not given < 2**31:
             raise rule_error(self, f"`{column}` must be a whole number from 0, not {given!r}.")
         if not float(given).is_integer():
             raise rule_error(self, f"`{column}` must be a whole number, not {given!r}.")
         return int(float(given))
 
     def _name(self, column: str, given: object) -> str | None:
-        if not isinstance(given, str | Integral):
+        if isinstance(given, bool) or not isinstance(given, str | Integral):
             raise rule_error(self, f"`{column}` must be a name, not {given!r}.")
         return str(given) if str(given).strip() else None
 

@@ -1,5 +1,6 @@
 """Finds the unit in which values are whole numbers, so that sums and comparisons can be exact."""
 
+import sys
 from fractions import Fraction
 from math import lcm
 
@@ -19,10 +20,10 @@ def whole_unit(values: Floats) -> Fraction | None:
     if sizes[-1] <= 2**53 and (sizes == np.rint(sizes)).all():
         return Fraction(int(np.gcd.reduce(sizes.astype(np.int64))))
     magnitude: Fraction = Fraction(10) ** int(np.floor(np.log10(sizes[0])))
-    candidates = [magnitude / 10**digits for digits in range(11)]
+    candidates: list[Fraction] = [magnitude / 10**digits for digits in range(11)]
     candidates.append(Fraction(1, lcm(*range(1, 17))))  # thirds, sevenths and the like
     for unit in candidates:
-        if sizes[-1] > _LARGEST_FRACTIONAL * float(unit):
+        if unit < sys.float_info.min or sizes[-1] > _LARGEST_FRACTIONAL * float(unit):
             continue
         multiples = sizes / float(unit)
         whole = np.rint(multiples)
