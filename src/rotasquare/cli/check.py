@@ -28,18 +28,20 @@ def check(
 ) -> None:
     """Check and score a schedule."""
     from rotasquare.cli.steps import Run
-    from rotasquare.reading.schedule import read_stored
+    from rotasquare.planning.history import with_history
+    from rotasquare.reading.schedule import read_with_history
     from rotasquare.reports.summary import summarise
 
     run = Run(output, inputs=[file, schedule, limits.rules, reading.items, reading.people])
     problem = run.read(file, limits, reading)
-    stored = read_stored(schedule, problem)
+    stored, frozen = read_with_history(schedule, problem)
     if stored.strays:
         raise InputError(_listing([stray.message for stray in stored.strays]))
     planned_partial = stored.complete is False
     if planned_partial and not limits.partial:
         note(f"{schedule} was planned with --partial, and is checked that way.")
     audit = rs.evaluate(problem, stored, complete=not (limits.partial or planned_partial))
+    audit = with_history(audit, frozen) if frozen else audit
     run.report(summarise(audit))
     raise typer.Exit(IMPOSSIBLE if audit.violations else DONE)
 

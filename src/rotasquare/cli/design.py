@@ -1,7 +1,9 @@
 """`rotasquare design`"""
 
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
+from rotasquare.cli.console import note, warn
 from rotasquare.cli.options import (
     OutputOptions,
     ProblemOptions,
@@ -10,13 +12,17 @@ from rotasquare.cli.options import (
     flag,
     with_groups,
 )
+from rotasquare.model.errors import InputError
+
+if TYPE_CHECKING:
+    from rotasquare.reading.items import Catalogue
 
 
 @with_groups
 def design(
     *,
     agents: Annotated[str, flag(shown="N|NAMES", about="The people, teams or sequences.")],
-    items: Annotated[str, flag(shown="N|NAMES", about="The stations or treatments.")],
+    items: Annotated[str, flag(shown="N|NAMES|FILE", about="The stations or treatments, or an items table.")],
     meet: Annotated[int | None, flag(shown="MAX", about="How often any two may share a place.")] = None,
     carryover: Annotated[
         bool, flag("--carryover", about="Each item follows each other item equally often.")
@@ -32,18 +38,39 @@ def design(
     from rotasquare.cli.steps import Run
     from rotasquare.planning.design import design_problem
 
-    run = Run(output, inputs=[limits.rules])
+    if _is_table(agents):
+        raise InputError(f"--agents takes a count or names. For a file, use: solve {agents} --items FILE")
+    run = Run(output, inputs=[limits.rules, Path(items) if _is_table(items) else None])
+    table = _items_table(items) if _is_table(items) else None
+    own_rounds = table.rounds if table else None
     problem = design_problem(
         count_or_names("--agents", agents),
-        count_or_names("--items", items),
-        rounds=None if limits.rounds is None else count_or_names("--rounds", limits.rounds),
+        table.names if table else count_or_names("--items", items),
+        rounds=own_rounds if limits.rounds is None else count_or_names("--rounds", limits.rounds),
         capacity=limits.capacity,
         minimum=limits.minimum,
         meet=meet,
         carryover=carryover,
     )
+    problem = table.applied_to(problem) if table else problem
     if limits.rules is not None:
         from rotasquare.reading.rules import read_rules
 
         problem = problem.replace(rules=[*problem.rules, *read_rules(limits.rules)])
     run.solve(problem, search, complete=not limits.partial)
+
+
+def _is_table(given: str) -> bool:
+    return given.lower().endswith((".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods"))
+
+
+def _items_table(path: str) -> "Catalogue":
+    from rotasquare.reading.files.load import load, named_sheet
+    from rotasquare.reading.items import read_items
+
+    source = load(path)
+    table = read_items(named_sheet(source, "Items"))
+    note(*table.notes)
+    for warning in (*source.warnings, *table.warnings):
+        warn(warning)
+    return table

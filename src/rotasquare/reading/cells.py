@@ -109,6 +109,8 @@ def ordinal(text: str, *, any_wording: bool = False) -> int | None:
     """The rank in `1st`, `#3`, `Choice 2` or `Second choice`; with `any_wording`, in `1. toive` too."""
     if len(text) > 40 or _PLAIN.fullmatch(text) or re.fullmatch(r"\d+ ?[aAE]", text):  # 5A is a class
         return None
+    if len(ticked := re.split(r"[,;] ?", text)) > 1 and all(ranks := [ordinal(each) or 0 for each in ticked]):
+        return min(ranks)  # `1st, 3rd`: an item chosen twice keeps its better rank
     parts = words(text)
     found = [at for at, word in enumerate(parts) if word_number(word)]
     if len(found) != 1:

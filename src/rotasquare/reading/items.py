@@ -8,7 +8,9 @@ import numpy as np
 
 from rotasquare.model.arrays import Ints
 from rotasquare.model.checks import MAX_SEATS, Names
+from rotasquare.model.errors import InputError
 from rotasquare.model.names import Directory, fold
+from rotasquare.model.problem import Problem
 from rotasquare.model.words import counted, listed
 from rotasquare.reading import vocabulary
 from rotasquare.reading.cells import is_blank, is_round_name, whole
@@ -51,6 +53,21 @@ class Catalogue:
 
     def place_of(self, item: int) -> str:
         return f"{self.place}, row {self.rows[item]}" if item < len(self.rows) else self.place
+
+    def applied_to(self, problem: Problem) -> Problem:
+        """A problem with these items, now with the seats and categories that the table states."""
+        if self.rounds and len(self.rounds) != len(problem.rounds):
+            raise InputError(
+                f"{self.place}: it has {counted(len(self.rounds), 'round')}. Leave --rounds out."
+            )
+        try:
+            return problem.replace(
+                capacity=np.where(self.capacity == UNSTATED, problem.capacity, self.capacity),
+                minimum=np.where(self.minimum == UNSTATED, problem.minimum, self.minimum),
+                categories=self.categories,
+            )
+        except InputError as error:
+            raise InputError(f"{self.place}: {error}") from None
 
     def has_name(self, text: str) -> bool:
         return len(self._directory.matches(text)) == 1

@@ -21,6 +21,8 @@ LAYOUTS = {
     "transposed": "a row for each item and a column for each person",
     "long": "a row for each person and item",
     "ranked-cells": "a row for each wish, with the item under its round",
+    "ticks": "a column for each item, ticked by those who want it",
+    "names": "people with no wishes, for the items of the items table",
     "preflib": "PrefLib orders",
 }
 _DECIMALS = {"point": ".", "dot": ".", "comma": ","}

@@ -18,8 +18,8 @@ from rotasquare.reading.class_list import add_class_list
 from rotasquare.reading.context import Context
 from rotasquare.reading.describe import describe
 from rotasquare.reading.files.encodings import decode
-from rotasquare.reading.files.load import FilePath, is_workbook, load, parse, read_bytes
-from rotasquare.reading.files.sheet import Sheet, Source
+from rotasquare.reading.files.load import FilePath, is_workbook, load, named_sheet, parse, read_bytes
+from rotasquare.reading.files.sheet import Source
 from rotasquare.reading.items import Catalogue, read_items
 from rotasquare.reading.layouts import preflib, saved
 from rotasquare.reading.options import checked_options
@@ -118,7 +118,7 @@ def _catalogue(source: Source, context: Context) -> Catalogue | None:
     """The items file, or else the workbook's own Items sheet."""
     if context.options.items is not None:
         source = _load_beside(context.options.items, context)
-        sheet = _sheet_of(source, "Items")
+        sheet = named_sheet(source, "Items")
     elif not (own := source.named("Items")) or len(own.rows) < 2 or len(source.sheets) < 2:
         return None
     else:
@@ -133,7 +133,7 @@ def _catalogue(source: Source, context: Context) -> Catalogue | None:
 def _with_class_list(answers: Answers, context: Context) -> list[Person]:
     if context.options.people is None:
         return answers.people
-    sheet = _sheet_of(_load_beside(context.options.people, context), "People")
+    sheet = named_sheet(_load_beside(context.options.people, context), "People")
     headers = {fold(column.header) for column in context.table.columns} if context.table else set()
     return add_class_list(sheet, answers.people, headers, context.warnings)
 
@@ -160,10 +160,3 @@ def _load_beside(path: FilePath, context: Context) -> Source:
         source = load(path, encoding=encoding)
     context.warnings += source.warnings
     return source
-
-
-def _sheet_of(source: Source, name: str) -> Sheet:
-    filled = [sheet for sheet in source.sheets if sheet.rows]
-    return source.named(name) or next(
-        (sheet for sheet in filled if len(sheet.rows) > 1 and not sheet.hidden), filled[0]
-    )

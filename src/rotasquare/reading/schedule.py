@@ -40,6 +40,13 @@ def read_stored(path: FilePath, problem: Problem) -> StoredAllocation:
     return _match(written_schedule(path, check_problem(problem)), problem)[0]
 
 
+def read_with_history(path: FilePath, problem: Problem) -> tuple[StoredAllocation, list[str]]:
+    """Like `read_stored`, with the rounds that were frozen when the schedule was planned."""
+    schedule = written_schedule(path, problem)
+    frozen = [name for name in problem.rounds if f",{fold(name)}," in fold(f",{schedule.frozen},")]
+    return _match(schedule, problem)[0], frozen
+
+
 @dataclass(frozen=True)
 class _Unknown:
     cause: str

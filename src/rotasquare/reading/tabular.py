@@ -16,6 +16,7 @@ from rotasquare.reading.context import Context
 from rotasquare.reading.files.sheet import Sheet, Source
 from rotasquare.reading.layouts.amounts import repeated_rows
 from rotasquare.reading.layouts.detect import detect
+from rotasquare.reading.layouts.matrix_columns import scored_alike
 from rotasquare.reading.layouts.wishes import Evidence, Layout, Wishes
 from rotasquare.reading.name_columns import Identity, find_identity
 from rotasquare.reading.options import LAYOUTS
@@ -67,7 +68,7 @@ def read_answers(source: Source, context: Context) -> Answers:
             f'nobody has any wishes under "{layout.columns[0].title}" or the columns beside it.'
         )
     if context.options.kind not in (None, wishes.kind):
-        raise table.error(f"its columns are choices in order, so --{context.options.kind} does not apply.")
+        raise table.error(f"it has {LAYOUTS[layout.name]}, so --{context.options.kind} does not apply.")
     check_fits(context, len(people), len(wishes.items), wishes.rounds)
     ignored = _unused(table, layout, identity)
     _warn_of_unused(
@@ -81,7 +82,9 @@ def read_answers(source: Source, context: Context) -> Answers:
         items=wishes.items,
         rounds=wishes.rounds,
         grid=_grid(kept, wishes, person, len(people), layout, context),
-        silent=np.setdiff1d(np.arange(len(people)), person[wishes.entries.row]).tolist(),
+        silent=np.setdiff1d(np.arange(len(people)), person[wishes.entries.row]).tolist()
+        if layout.columns
+        else [],
         choices=wishes.choices,
         categories=wishes.categories,
         guesses={
@@ -198,12 +201,18 @@ def _warn_of_unused(
 
     def suspect(column: Column) -> bool:
         if column.is_aside or not column.filled:
-            among = column.index > layout.columns[0].index and column.is_about_the_person
-            return among and layout.name == "matrix" and column.holds_numbers
+            if layout.name != "matrix" or not (column.is_about_the_person and column.holds_numbers):
+                return False
+            return column.index > layout.columns[0].index or scored_alike(column, layout.columns)
         if column.number_share > 0.2 or column.share(lambda text: text[0].isdigit()) > 0.5:
             return wishes.choices is None or _WORDED.within(column.header)
         return column.share(lambda text: fold(text) in items) > 0.5 or _WORDED.within(column.header)
 
+    if layout.name == "matrix" and not context.catalogue and wishes.kind == "scores":
+        for column in (column for column in layout.columns if column.is_about_the_person):
+            context.warnings.append(
+                f"{table.place(None, column)}: this was read as an item. If it is not one, give --ignore."
+            )
     if doubtful := [f'"{column.title[:60]}"' for column in columns if suspect(column)]:
         context.warnings.append(
             f"{table.place()}: {listed(doubtful, most=8)} could hold wishes, but did not fit the layout and "

@@ -18,6 +18,11 @@ def words(text: str) -> tuple[str, ...]:
     return tuple(_TOKEN.findall(unaccented(_HUMP.sub(" ", text[:300]))))
 
 
+def mentions(text: str, name: str) -> bool:
+    """Whether the text has the name in it, in whole words."""
+    return f" {' '.join(words(name))} " in f" {' '.join(words(text))} "
+
+
 class Words:
     """A list of words, in which `*` stands for any letters and `_` for an optional space."""
 
@@ -93,8 +98,8 @@ BOOKKEEPING = Words(
     "summe"
 )
 MEASURE = Words(
-    "price unit_price cost* amount quantity qty debit credit balance tax vat salary revenue sales profit "
-    "stock population temperature humidity latitude longitude height preis menge betrag prix quantité "
+    "price unit_price cost* amount quantity qty units debit credit balance tax vat salary revenue sales "
+    "profit stock population temperature humidity latitude longitude height preis menge betrag prix quantité "
     "montant"
 )
 COMMENT = Words(

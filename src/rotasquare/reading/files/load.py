@@ -7,7 +7,7 @@ from rotasquare.model.errors import InputError
 from rotasquare.reading.files.delimited import split_text
 from rotasquare.reading.files.encodings import decode
 from rotasquare.reading.files.limits import MAX_FILE_BYTES
-from rotasquare.reading.files.sheet import Source
+from rotasquare.reading.files.sheet import Sheet, Source
 
 FilePath = str | os.PathLike[str]
 
@@ -25,6 +25,13 @@ _FOREIGN_STARTS = {
 def load(path: FilePath, *, encoding: str | None = None, separator: str | None = None) -> Source:
     """The sheets of a file, of which at least one holds something."""
     return parse(*read_bytes(path), encoding=encoding, separator=separator)
+
+
+def named_sheet(source: Source, name: str) -> Sheet:
+    """The sheet of that name, or else the first that holds a table."""
+    filled = [sheet for sheet in source.sheets if sheet.rows]
+    tables = (sheet for sheet in filled if len(sheet.rows) > 1 and not sheet.hidden)
+    return source.named(name) or next(tables, filled[0])
 
 
 def read_bytes(path: FilePath) -> tuple[str, bytes]:

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from rotasquare.model.errors import InputError
-from rotasquare.model.words import listed
+from rotasquare.model.words import counted, listed
 from rotasquare.reading.files.limits import MAX_POSITIONS, MAX_UNPACKED_BYTES, TOO_WIDE
 from rotasquare.reading.files.sheet import Sheet, Source
 
@@ -83,6 +83,9 @@ def _failed_formulas(file: str, data: bytes) -> tuple[str, ...]:
             if part.filename.startswith("xl/worksheets/") and part.file_size < _LARGEST_SEARCHED:
                 content = archive.read(part)
                 cells += _ERROR_CELL.findall(content) if b't="e"' in content else []
+            elif part.filename == "content.xml" and part.file_size < _LARGEST_SEARCHED:
+                count = archive.read(part).count(b'value-type="error"')  # ODS cells have no addresses
+                cells += [counted(count, "cell").encode()] if count else []
     found = listed([cell.decode() for cell in cells])
     return (f"{file}: a formula error such as #DIV/0! was read as a blank in {found}.",) if cells else ()
 

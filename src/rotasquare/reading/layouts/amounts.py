@@ -115,6 +115,7 @@ def settle_kind(
             "Give --ranks if 1 is best, or --scores if more is better.",
         )
     if kind == "scores":
+        _refuse_stray_ranks(table, entries)
         return kind, entries
     ranks = entries.amount
     wrong = (ranks < 0) | (ranks > things) | (ranks != np.rint(ranks))
@@ -135,6 +136,17 @@ def settle_kind(
             f"{table.place()}: a rank is used twice in {table.rows_named(tied)}. Ties share their value."
         )
     return "ranks", entries.where(kept)
+
+
+def _refuse_stray_ranks(table: Table, entries: Entries) -> None:
+    """Among scores, `1st` means the opposite of 1, and `1O` is a slip for 10."""
+    used = set(np.unique(entries.column).tolist())
+    for column in (column for column in table.columns if column.index in used):
+        for text in column.answers:
+            if not (text[0].isdigit() and text[-1].isdigit()) and number(text) is None:
+                raise table.error_at(
+                    column, text, f'"{text[:60]}" is not a score. Correct it, or give --ranks.'
+                )
 
 
 def _evident_kind(lists: Ints, values: Floats, things: int, stated: str | None) -> str | None:

@@ -44,6 +44,11 @@ def numbered_runs(columns: Sequence[Column]) -> list[list[Numbered]]:
     return [run for run in runs if run[0].rank == 1 and (len(run) > 1 or run[0].called)]
 
 
+def first_choice_of(column: Column) -> str | None:
+    """`Water` for `Water 1`."""
+    return next((each.stem for each in reversed(list(_readings(column))) if each.rank == 1), None)
+
+
 def _readings(column: Column) -> Iterator[Numbered]:
     """One for each number in the header."""
     header = column.header[:400]

@@ -14,13 +14,24 @@ from rotasquare.reading.cells import is_blank, is_round_name, number, ordinal, w
 from rotasquare.reading.columns import Column
 from rotasquare.reading.context import Context
 from rotasquare.reading.layouts.amounts import MOSTLY, ranking_share
-from rotasquare.reading.layouts.choice_headers import Numbered, numbered_runs
+from rotasquare.reading.layouts.choice_headers import Numbered, first_choice_of, numbered_runs
 from rotasquare.reading.layouts.item_names import ItemNames
 from rotasquare.reading.layouts.lists import Lists, WishList, arrange
 from rotasquare.reading.layouts.round_names import are_rounds
 from rotasquare.reading.layouts.wishes import Entries, Evidence, Layout, Wishes
 from rotasquare.reading.table import Table
-from rotasquare.reading.vocabulary import BYSTANDER, CHOICE, COMMENT, ITEM, NAME, ROUND, SESSION, Words, words
+from rotasquare.reading.vocabulary import (
+    BYSTANDER,
+    CHOICE,
+    COMMENT,
+    ITEM,
+    NAME,
+    ROUND,
+    SESSION,
+    Words,
+    mentions,
+    words,
+)
 
 _NEVER_ITEMS = Words(
     "friend* buddy partner roommate* classmate* freund* ami amie amigo* why reason* explain comment* warum "
@@ -52,6 +63,7 @@ def find(table: Table, columns: Sequence[Column], context: Context) -> Layout | 
     runs = _best(runs) or _unnumbered(candidates, context)
     if not runs:
         return None
+    runs = _with_lists_of_one(runs, candidates, context)
     if len(runs) == 1:
         runs = [_with_spare(runs[0], candidates)]
     lists = arrange([WishList(run.heading, run.columns, run.items) for run in runs], context)
@@ -100,8 +112,7 @@ def _judged(found: list[Numbered], context: Context) -> list[_Run]:
     if evidence is None:
         return []
     ranks, stem = [each.rank for each in found], first.stem
-    is_category = context.catalogue and fold(stem) in map(fold, context.catalogue.categories)
-    if not first.timed or is_category or not (ROUND.within(stem) or CHOICE.within(stem)):
+    if not first.timed or _is_category(stem, context) or not (ROUND.within(stem) or CHOICE.within(stem)):
         return [_Run(stem, columns, ranks, evidence)]
     # Period 1, Period 2: these are rounds, unless the rounds come from elsewhere.
     layout = context.options.layout
@@ -136,10 +147,9 @@ def _is_figure(text: str) -> bool:
 
 def _named_in_brackets(found: list[Numbered], context: Context) -> bool:
     """Whether each header mentions an item of the items table, as `Rank these [Lab 1]` does."""
-    names = (
-        [fold(name) for name in context.catalogue.names if not name.isdecimal()] if context.catalogue else []
-    )
-    return all(any(name in fold(each.column.header) for name in names) for each in found)
+    names = [name for name in context.catalogue.names if not name.isdecimal()] if context.catalogue else []
+    mentioned = [{name for name in names if mentions(each.column.header, name)} for each in found]
+    return all(mentioned) and (len(found) == 1 or mentioned[0] != mentioned[1])
 
 
 def _repeat(columns: Sequence[Column]) -> bool:
@@ -186,6 +196,8 @@ def _best(runs: list[_Run]) -> list[_Run]:
     longest = max(len(run.columns) for run in runs if run.evidence == top)
     sure = [run for run in runs if run.evidence == top and (len(run.columns) > 1 or longest == 1)]
     sure = [run for run in sure if not any(_follows_up(run, other) for other in sure)]
+    if len(sure) == 1 and not sure[0].heading and CHOICE.within(sure[0].columns[0].header):
+        return sure  # beside a plain `Choice 1`, `Last year 1` is no second list
     items = frozenset[str]().union(*(run.items for run in sure))
     return [run for run in runs if run in sure or len(run.items & items) >= len(run.items) / 3]
 
@@ -193,6 +205,30 @@ def _best(runs: list[_Run]) -> list[_Run]:
 def _follows_up(run: _Run, other: _Run) -> bool:
     """`Choice 1 teacher` asks about `Choice 1`."""
     return set(words(other.heading)) < set(words(run.heading)) and run.items.isdisjoint(other.items)
+
+
+def _with_lists_of_one(runs: list[_Run], columns: Sequence[Column], context: Context) -> list[_Run]:
+    """`P2_1` beside `P1_1, P1_2`: a round or a category may have a single choice."""
+    if not all(run.heading and len(run.columns) > 1 for run in runs):
+        return runs
+    items = frozenset[str]().union(*(run.items for run in runs))
+    used = {column for run in runs for column in run.columns}
+    singles = [
+        _Run(stem, [column], [1], Evidence.POSSIBLE)
+        for column in columns
+        if column not in used and (stem := first_choice_of(column))
+    ]
+    singles = [
+        run
+        for run in singles
+        if _is_category(run.heading, context)
+        or (is_round_name(run.heading.strip("_ ")) and run.items & items)
+    ]
+    return sorted(runs + singles, key=lambda run: run.columns[0].index) if singles else runs
+
+
+def _is_category(heading: str, context: Context) -> bool:
+    return context.catalogue is not None and fold(heading) in map(fold, context.catalogue.categories)
 
 
 def _with_spare(run: _Run, columns: Sequence[Column]) -> _Run:

@@ -6,7 +6,7 @@ from functools import partial
 
 from rotasquare.reading.columns import Column
 from rotasquare.reading.context import Context
-from rotasquare.reading.layouts import choices, long, matrix, ordered_list, ranked_cells, stacked
+from rotasquare.reading.layouts import choices, long, matrix, ordered_list, ranked_cells, stacked, unranked
 from rotasquare.reading.layouts.several_rows import repeats
 from rotasquare.reading.layouts.wishes import Layout
 from rotasquare.reading.table import Table
@@ -30,7 +30,7 @@ def detect(table: Table, context: Context) -> tuple[Table, Layout | None]:
             long.find(rows, context),
             stacked.find(rows, context, within),
         )
-    return table, _best(found, context)
+    return table, _best(found, context) or _best([unranked.find(table, columns, context)], context)
 
 
 def _one_row(table: Table, context: Context, columns: Sequence[Column]) -> Layout | None:

@@ -12,7 +12,7 @@ from rotasquare.reading.columns import Column
 from rotasquare.reading.context import Context
 from rotasquare.reading.layouts.round_names import are_rounds, distinguishing
 from rotasquare.reading.layouts.wishes import Entries, Wishes
-from rotasquare.reading.vocabulary import words
+from rotasquare.reading.vocabulary import mentions
 
 _FORCED = {"choices-by-round": "round", "choices-by-category": "category"}
 
@@ -79,6 +79,5 @@ def _are_alternatives(lists: Sequence[WishList]) -> bool:
 def _categories(headings: list[str], context: Context) -> list[str] | None:
     """The category of the items table that each heading mentions."""
     known = sorted(context.catalogue.categories, key=len, reverse=True) if context.catalogue else []
-    spaced = {name: f" {' '.join(words(name))} " for name in [*known, *headings]}
-    found = [next((name for name in known if spaced[name] in spaced[heading]), "") for heading in headings]
+    found = [next((name for name in known if mentions(heading, name)), "") for heading in headings]
     return found if all(found) and len(set(found)) == len(found) else None

@@ -1,5 +1,6 @@
 """A row for each person, item and perhaps round, with one rank or score."""
 
+import re
 from dataclasses import dataclass
 from functools import partial
 
@@ -16,11 +17,27 @@ from rotasquare.reading.layouts.round_names import rounds_of_cells
 from rotasquare.reading.layouts.several_rows import Repeats
 from rotasquare.reading.layouts.wishes import NOTHING, Entries, Evidence, Layout, Wishes
 from rotasquare.reading.table import Table
-from rotasquare.reading.vocabulary import CHOICE, CODE, ITEM, NAME, RANK, ROUND, SCORE, SESSION, Words
+from rotasquare.reading.vocabulary import (
+    CHOICE,
+    CODE,
+    EMAIL,
+    ITEM,
+    MEASURE,
+    NAME,
+    PERSON,
+    RANK,
+    ROUND,
+    SCORE,
+    SESSION,
+    TEAM,
+    Words,
+)
 
 _AMOUNT = RANK | SCORE | CHOICE
+_WHO = NAME | PERSON | TEAM | EMAIL
 _WHAT = ITEM | NAME | CODE
 _WHEN = ROUND | Words("date time when datum fecha")
+_COUNTED = re.compile(r"[^\W\d]* ?\d{1,2}")  # as rounds are in any language: Jakso 2
 
 
 @dataclass(frozen=True)
@@ -35,6 +52,8 @@ def find(rows: Repeats, context: Context) -> Layout | None:
     if amount is None:
         return None
     worded = _AMOUNT.within(amount.header)
+    if MEASURE.make_up(amount.header) and not any(_WHO.within(column.header) for column in rows.person):
+        return None  # a ledger, say
     rest = [column for column in rows.others if column is not amount]
     called = [c for c in rest if _is_item(c, context) or _is_round(c) or SESSION.make_up(c.header)]
     keys = [c for c in rest if c in called or (c in rows.varying and not c.is_bookkeeping)]
@@ -84,6 +103,8 @@ def _roles(keys: list[Column], amount: Column, context: Context) -> _Roles | Non
         rest = [c for c in rest if _is_round(c) or not _follows_from(c, items[0])]
     rounds = [c for c in rest if _is_round(c)] or [c for c in rest if c.share(is_round_name) > 0.5]
     if not items:
+        counted = [c for c in rest if c.share(_COUNTED.fullmatch) == 1]
+        rounds = rounds or (counted if len(counted) == 1 and len(rest) == 2 else [])
         items = [c for c in rest if c not in rounds[:1]][:1] or [c for c in rounds if not _is_round(c)][:1]
         rest = [c for c in rest if c not in items and not (items and _follows_from(c, items[0]))]
         rounds = [c for c in rounds if c not in items]
@@ -117,6 +138,13 @@ def _read(roles: _Roles, context: Context, table: Table, people: Ints) -> Wishes
     context.notes.append(
         "; ".join(parts + ([f'"{roles.round.title}" names the round'] if roles.round else [])) + "."
     )
+    if (other := roles.round) and not (
+        _is_item(item, context) or _is_round(other) or other.share(is_round_name)
+    ):
+        context.warnings.append(
+            f'{table.place()}: "{item.title}" was taken for the item and "{other.title}" for the round. '
+            'If it is the other way round, head them "item" and "round".'
+        )
     kind, entries = settle_amounts(table, entries, people, (len(items), len(rounds or "1")), amount, context)
     return Wishes(entries=entries, kind=kind, items=items, rounds=rounds)
 

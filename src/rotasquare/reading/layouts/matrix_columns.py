@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from rotasquare.model.names import fold
 from rotasquare.reading import vocabulary
-from rotasquare.reading.cells import is_round_name, ordinal, whole
+from rotasquare.reading.cells import is_round_name, number, ordinal, whole
 from rotasquare.reading.columns import Column
 from rotasquare.reading.context import Context
 from rotasquare.reading.layouts.amounts import MOSTLY, ranking_share
@@ -45,6 +45,12 @@ def item_grids(table: Table, columns: Sequence[Column], context: Context) -> lis
     grids = [grid for grid in grids if _listed(grid, context)] or grids
     grids = [grid for grid in grids if _is_ranking(grid)] or grids
     return [grid for grid in grids if _ASKING.within(grid.question)] or grids
+
+
+def bare_label(header: str) -> str:
+    """`Pottery` for `Question [Pottery]`."""
+    bracketed = _BRACKETED.fullmatch(header[:1000])
+    return bracketed[2].strip() if bracketed else header
 
 
 def _is_ranking(grid: Grid) -> bool:
@@ -134,10 +140,25 @@ def _plain(table: Table, columns: Sequence[Column], context: Context) -> list[Co
 def _joins(column: Column, between: bool, core: list[Column], table: Table) -> bool:
     """A column that nobody filled in is an item that nobody wants, unless its header says otherwise."""
     if any(column.cells):
-        return between and (not column.filled or (column.number_share > 0 and not column.is_aside))
+        is_wish = not column.is_aside or (column.is_about_the_person and scored_alike(column, core))
+        return between and (not column.filled or (column.number_share > 0 and is_wish))
     is_question = "?" in column.header or column.is_aside or vocabulary.EMAIL.within(column.header)
     follows = between or column.index > core[-1].index or column is not table.columns[0]
     return follows and not is_question and not vocabulary.NAME.within(column.header)
+
+
+def scored_alike(column: Column, items: Sequence[Column]) -> bool:
+    """Whether its numbers range as the items' scores do. A grade keeps to a narrow band, or lies outside."""
+    own, theirs = _numbers([column]), _numbers(items)
+    if not own or not theirs or not column.holds_numbers or ranking_share(items) >= MOSTLY:
+        return False
+    span = max(theirs) - min(theirs)
+    inside = min(theirs) - span / 4 <= min(own) and max(own) <= max(theirs) + span / 4
+    return inside and max(own) - min(own) >= span / 2
+
+
+def _numbers(columns: Sequence[Column]) -> list[float]:
+    return [value for c in columns[:50] for text in c.cells[:200] if (value := number(text)) is not None]
 
 
 def _numbers_the_people(table: Table, numeric: list[Column]) -> bool:

@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 from rotasquare.model.errors import InputError
@@ -61,15 +62,26 @@ def _from_json(file: str, text: str) -> WrittenSchedule:
         placements.append((who, what, when))
     lists = (content.get(f"{key}s") for key in _KEYS)
     record = tuple(list(map(str, names)) if isinstance(names, list) else [] for names in lists)
-    complete = content.get("complete")
+    complete, options = content.get("complete"), content.get("options")
+    frozen = options.get("frozen_rounds") if isinstance(options, dict) else None
     return WrittenSchedule(
-        file, placements, record=record, complete=complete if isinstance(complete, bool) else None
+        file,
+        placements,
+        record=record,
+        complete=complete if isinstance(complete, bool) else None,
+        frozen=",".join(map(str, frozen)) if isinstance(frozen, list) else "",
     )
 
 
-def _completeness(options: str) -> bool | None:
-    stated = re.match(r"\s*complete=(true|false)", options, re.IGNORECASE)
-    return None if stated is None else stated[1].lower() == "true"
+def _with_options(schedule: WrittenSchedule, options: str) -> WrittenSchedule:
+    """With what the recorded options say about how to judge it."""
+    complete = re.match(r"\s*complete=(true|false)", options, re.IGNORECASE)
+    frozen = re.search(r"; frozen_rounds=(.*?); (?:time_limit|effort|seed)=", options, re.DOTALL)
+    return replace(
+        schedule,
+        complete=complete[1].lower() == "true" if complete else None,
+        frozen=frozen[1] if frozen else "",
+    )
 
 
 def _from_workbook(source: Source, record: Sheet, problem: Problem) -> WrittenSchedule:
@@ -86,9 +98,9 @@ def _from_workbook(source: Source, record: Sheet, problem: Problem) -> WrittenSc
     name, *others = table.columns
     rounds, warnings = round_columns(table, others, problem, known=names[2])
     placements = list(placements_in(table, name.cells, name, rounds, [*problem.items, *names[1]]))
-    complete = _completeness("".join(record.rows[1][1:2]) if len(record.rows) > 1 else "")
     warnings += _disagreement(source, placements)
-    return WrittenSchedule(source.file, placements, sheet, name.cells, names, complete, warnings=warnings)
+    schedule = WrittenSchedule(source.file, placements, sheet, name.cells, names, warnings=warnings)
+    return _with_options(schedule, "".join(record.rows[1][1:2]) if len(record.rows) > 1 else "")
 
 
 def _own_table(sheet: Sheet) -> Table:
@@ -113,9 +125,9 @@ def _from_csv(sheet: Sheet, problem: Problem, warnings: list[str]) -> WrittenSch
     before = others[: others.index(last["plan notes"])] if "plan notes" in last else others
     rounds, more = round_columns(table, before, problem, known=())
     placements = list(placements_in(table, name.cells, name, rounds, problem.items))
-    complete = _completeness(next(iter(last["plan options"].answers), "")) if "plan options" in last else None
-    return WrittenSchedule(
-        sheet.file, placements, sheet, name.cells, complete=complete, warnings=warnings + more
+    schedule = WrittenSchedule(sheet.file, placements, sheet, name.cells, warnings=warnings + more)
+    return _with_options(
+        schedule, next(iter(last["plan options"].answers), "") if "plan options" in last else ""
     )
 
 

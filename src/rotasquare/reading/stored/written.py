@@ -26,6 +26,7 @@ class WrittenSchedule:
     people: Sequence[str] = ()  # placed or not
     record: tuple[Sequence[str], ...] = ((), (), ())  # the people, items and rounds when it was written
     complete: bool | None = None
+    frozen: str = ""  # the rounds that a replan kept as history, between commas
     is_ours: bool = True
     warnings: list[str] = field(default_factory=list)
 
