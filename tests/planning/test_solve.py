@@ -163,7 +163,7 @@ from rotasquare.engines import native
 notes, stop = [], threading.Event()
 native.load = lambda module, budget: bool(stop.set())  # the user gives up waiting
 problem = rs.Problem(np.random.default_rng(0).integers(0, 101, (20, 20, 20)))
-result = rs.solve(problem, time_limit=600, stop=stop, on_progress=lambda progress: notes.append(progress.note))
+result = rs.solve(problem, time_limit=600, stop=stop, on_progress=lambda now: notes.append(now.note))
 for compiler in native._compilers.values():
     compiler.kill()
 print(result.gap < 0.1, sum("Compiling" in (note or "") for note in notes))

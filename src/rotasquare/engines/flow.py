@@ -48,12 +48,16 @@ def best_schedule(gains: Ints, lines: Lines, budget: Budget) -> Ints | None:
 
 def call_within(budget: Budget, edges: int, function: Callable[..., _Answer], *arguments: object) -> _Answer:
     """Runs flows over this many edges so that the budget can still end them, with a TimeoutError."""
-    return function(*arguments) if edges <= _PAIRS_IN_PROCESS else call_in_child(function, *arguments, budget=budget)
+    return (
+        function(*arguments)
+        if edges <= _PAIRS_IN_PROCESS
+        else call_in_child(function, *arguments, budget=budget)
+    )
 
 
 def best_pairs(gains: Ints, lines: Lines) -> Mask | None:
     """Who gets what, counting only each item's seats over all rounds. None proves that no schedule exists."""
-    allowed = stored(lines.allowed).any(axis=2)
+    allowed = np.asarray(stored(lines.allowed).any(axis=2))
     return _best_pairs(gains, allowed, lines.round_due, lines.item_due, lines.low, lines.high)
 
 

@@ -34,7 +34,7 @@ def round_by_round(gains: Ints, lines: Lines, budget: Budget, prices: Prices | N
     grid = np.full((agents, rounds), IDLE, dtype=np.int64)
     had = np.zeros_like(lines.item_due)
     chances = lines.allowed.sum(axis=2)  # [agent, item]: rounds left in which the pair is allowed
-    present = lines.allowed.any(axis=1)
+    present = np.asarray(lines.allowed.any(axis=1))
     order = np.argsort(lines.allowed.sum(axis=(0, 1)), kind="stable")  # the rounds with least choice go first
     for step, now in enumerate(order):
         later, owed = order[step + 1 :], lines.item_due & ~had
@@ -51,14 +51,18 @@ def round_by_round(gains: Ints, lines: Lines, budget: Budget, prices: Prices | N
         high = np.minimum(lines.high[:, now], takers - lines.low[:, later].sum(axis=1))
         worth = gains[:, :, now].astype(np.float64) - (0 if prices is None else prices.by_item)
         appeal = worth - (0 if prices is None else prices.by_cell[:, now])
-        placed = _fill(offered, worth, appeal, lines.round_due[:, now] | cornered | pressed, (low, high), budget)
+        placed = _fill(
+            offered, worth, appeal, lines.round_due[:, now] | cornered | pressed, (low, high), budget
+        )
         if placed is None:
             return None
         grid[placed[0], now], had[placed] = placed[1], True
     return grid
 
 
-def _fill(offered: Mask, worth: Floats, appeal: Floats, due: Mask, seats: tuple[Ints, Ints], budget: Budget) -> tuple[Ints, Ints] | None:
+def _fill(
+    offered: Mask, worth: Floats, appeal: Floats, due: Mask, seats: tuple[Ints, Ints], budget: Budget
+) -> tuple[Ints, Ints] | None:
     """One round's agents and items. A flow cannot be interrupted, so it gets as few offers as will do."""
     agents, items = offered.shape
     chance = np.random.default_rng(0).random(offered.shape)  # positions are drawn by lot already
@@ -72,7 +76,11 @@ def _fill(offered: Mask, worth: Floats, appeal: Floats, due: Mask, seats: tuple[
             listed = offered & (_top(appeal, count) | _top(chance, count))
         who, what = np.nonzero(listed)
         budget.charge(2e-4 + len(who) * 1e-6 + offered.size * 3e-8)
-        arguments = Side(who, due.astype(np.int64), np.ones(agents, np.int64)), Side(what, *seats), np.rint(worth[who, what] / unit).astype(np.int64)
+        arguments = (
+            Side(who, due.astype(np.int64), np.ones(agents, np.int64)),
+            Side(what, *seats),
+            np.rint(worth[who, what] / unit).astype(np.int64),
+        )
         try:
             picked = call_within(budget, len(who), best_edges, *arguments)
         except TimeoutError:

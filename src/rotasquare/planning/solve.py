@@ -81,7 +81,8 @@ def solve(
         outcome = _search(problem, options, plan, budget, reporter)
         result = _result(problem, options, plan, outcome, budget)
     reporter.update(result.value, result.bound)
-    warnings = (*problem.warnings, *(plan.warnings if plan else ()), *notes.about(result, plan and plan.past))
+    remarks = notes.about(result, plan.past if plan else None)
+    warnings = (*problem.warnings, *(plan.warnings if plan else ()), *remarks)
     return replace(result, warnings=warnings, seconds=time.monotonic() - started)
 
 

@@ -44,7 +44,8 @@ def maximise(task: Task, best: Incumbent, budget: Budget, *, prove: bool, floor:
 
 
 def build_greedily(task: Task, best: Incumbent, budget: Budget, relaxation: Relaxation | None = None) -> None:
-    grid = start.round_by_round(task.gains, task.instance.lines, budget, relaxation and relaxation.prices)
+    prices = relaxation.prices if relaxation else None
+    grid = start.round_by_round(task.gains, task.instance.lines, budget, prices)
     if grid is not None:
         best.offer(grid, "greedy")
 

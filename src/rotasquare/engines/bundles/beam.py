@@ -27,7 +27,7 @@ class Beam:
         self._market, self._floor = market, floor
         shape = len(market.sizes), market.items, market.slots
         # By [group, pick, slot]. A pick is an item or, last, idleness.
-        self._values = np.pad(market.values.reshape(shape), ((0, 0), (0, 1), (0, 0)))
+        self._values: Ints = np.pad(market.values.reshape(shape), ((0, 0), (0, 1), (0, 0)))
         self._allowed = np.hstack([market.allowed.reshape(shape), ~market.round_due[:, None]])
         self._least = int(self._values.min())
         self._band = max(-(-int(np.ptp(self._values)) // _MOST_GRADES), 1)

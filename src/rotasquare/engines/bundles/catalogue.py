@@ -38,7 +38,7 @@ class Catalogue:
 def catalogue(market: Market, floor: int, most: int, budget: Budget) -> Catalogue | None:
     """None if there are more than `most` bundles, or beginnings of bundles, or the budget ends."""
     groups = np.arange(len(market.sizes))
-    picks = np.zeros((len(groups), 0), np.int32)
+    picks = np.zeros((len(groups), 0), np.int64)
     needs = np.full(len(groups), floor)
     goods, values, reach = _choices(market)
     size = max(_BLOCK // (market.items + 1), 1)

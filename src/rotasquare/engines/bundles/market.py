@@ -9,7 +9,7 @@ import numpy as np
 from rotasquare.engines import flow
 from rotasquare.engines.task import Task
 from rotasquare.model.allocation import IDLE
-from rotasquare.model.arrays import Floats, Ints
+from rotasquare.model.arrays import Floats, Ints, Mask
 
 Gain = Callable[[Ints], Floats]  # what a bundle adds to the objective, by its utility
 
@@ -52,7 +52,9 @@ class Market:
         keys = (b"".join(row.tobytes() for row in rows) for rows in zip(*tables, strict=True))
         self.group_of = np.array([seen.setdefault(key, len(seen)) for key in keys])
         _, first, self.sizes = np.unique(self.group_of, return_index=True, return_counts=True)
-        self.values, self.allowed, self.item_due, self.round_due = (table[first] for table in tables)
+        self.values: Ints = np.asarray(values[first], np.int64)
+        self.allowed: Mask = np.asarray(allowed[first], np.bool_)
+        self.item_due, self.round_due = lines.item_due[first], lines.round_due[first]
         self.low, self.high = (
             seats.sum(axis=1) if self.pooled else seats.ravel() for seats in (lines.low, lines.high)
         )

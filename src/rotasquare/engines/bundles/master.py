@@ -33,7 +33,7 @@ class Objective:
 
     @classmethod
     def linear(cls, slope: int, unit: float = 1, fine: float = 1) -> "Objective":
-        return cls(lambda utilities: utilities * float(slope), unit, fine, slope)
+        return cls(lambda utilities: np.multiply(utilities, slope, dtype=np.float64), unit, fine, slope)
 
 
 @dataclass(frozen=True, eq=False)

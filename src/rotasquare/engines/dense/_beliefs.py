@@ -23,6 +23,8 @@ from rotasquare.engines.dense.layout import LANES, Singles
 from rotasquare.engines.native import kernel
 from rotasquare.model.arrays import Ints
 
+_UNDECIDED = 0.2  # odds; leaving such a round idle would be valid, but gives up too soon
+
 
 @kernel()
 def _odds(state: Singles, at: int) -> Lanes:
@@ -145,7 +147,7 @@ def decide(likeliest: Singles, cells: Singles, item_slack: Singles, round_slack:
             if item >= 0:
                 seated[item, when] += 1
                 had[item] += 1
-            faults += due and item < 0
+            faults += item < 0 and (due or odds > _UNDECIDED)
         for item in range(items):
             faults += max(had[item] - 1, 0) + (had[item] == 0 and item_slack[item, block, lane] == 0)
             had[item] = 0

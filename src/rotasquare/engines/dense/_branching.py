@@ -61,7 +61,7 @@ def _prunes(
     items, rounds, _ = gains.shape
     room = 1e30
     for lap in range(1, _LAPS_PER_NODE + 1):
-        descend(gains, shares, rows, np.float32(step), np.float32(1), _STEPS_PER_LAP)
+        descend(gains, shares, rows, step, 1.0, _STEPS_PER_LAP)
         before, room = room, _bound(exact, gains, rows, agents, costs) - target
         if room < 0:
             return True, lap
@@ -164,7 +164,7 @@ def explore(
     laps: int,
     grid: Ints,
 ) -> tuple[int, int, int]:
-    """Works on a stack of `depth` nodes until it is empty or full, the laps are used, or `grid` reaches `target`.
+    """Works until the stack of `depth` nodes is empty or full, laps run out, or `grid` reaches `target`.
 
     Returns the new depth, the laps left, and whether `grid` holds such a schedule.
     """

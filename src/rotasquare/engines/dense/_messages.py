@@ -187,6 +187,4 @@ def sweep_fours(
         current, following = round_lines[count % 2], round_lines[1 - count % 2]
         for at in range(0, round_slack.size, LANES):
             store(following, at, load(round_slack, at))
-        sweep(
-            state, cells, item_slack, current, following, np.float32(reinforcement if count % 4 == 3 else 0)
-        )
+        sweep(state, cells, item_slack, current, following, reinforcement if count % 4 == 3 else 0.0)

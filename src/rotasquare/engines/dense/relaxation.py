@@ -32,7 +32,8 @@ class Relaxation:
         agents, items, rounds = gains.shape
         self._on_items, self._counts = _fixed_counts(lines)
         self._centres = np.where(self._counts > 0, _medians(gains), 0.0)
-        centred = stored(gains) - self._centres[:, None, None]  # so that float32 keeps the digits that matter
+        # Centred, so that float32 keeps the digits that matter.
+        centred = np.subtract(stored(gains), self._centres[:, None, None], dtype=np.float64)
         self.unit = math.sqrt(np.vdot(centred, centred) / centred.size) or 1.0  # the gains' spread
         centred /= self.unit
         self.gains = packed(np.broadcast_to(centred, gains.shape), FORBIDDEN)
@@ -112,7 +113,7 @@ class Relaxation:
         return grid_of(np.moveaxis(self.shares[:, :, : len(self._source)] > 0.5, -1, 0))
 
     def freedom(self) -> float:
-        """How undecided the solution is: 0 for a schedule, and about half the placements for a tight problem."""
+        """How undecided the solution is: 0 for a schedule, about half the placements for a tight problem."""
         flat = self.shares.reshape(len(self.shares), -1)
         return max(
             float(flat.sum(dtype=np.float64) - np.einsum("ij,ij->i", flat, flat).sum(dtype=np.float64)), 0
@@ -152,9 +153,10 @@ class Relaxation:
         current = np.nan_to_num(self._rows[PRICE].astype(np.float64), posinf=0, neginf=0)
         _, by_item, by_agent, by_cell = families(current, self.gains.shape)
         weights = self._base + np.maximum(-by_agent[0, 0, :agents], 0)
-        by_item = by_item[:, 0, :agents].T * self.unit
-        by_item += (weights * self._centres * self._on_items)[:, None] * self._lines.item_due
-        prices = priced(self._source, self._lines, weights, by_cell[:, :, 0] * self.unit, by_item)
+        item_prices = np.asarray(by_item[:, 0, :agents].T * self.unit, np.float64)
+        item_prices += (weights * self._centres * self._on_items)[:, None] * self._lines.item_due
+        cell_prices = np.asarray(by_cell[:, :, 0] * self.unit, np.float64)
+        prices = priced(self._source, self._lines, weights, cell_prices, item_prices)
         if self._base:
             bound = prices.bound - self._floor * float((weights - 1).sum())
         else:
@@ -190,7 +192,7 @@ def _medians(gains: Ints) -> Floats:
 def _fixed_counts(lines: Lines) -> tuple[Mask, Ints]:
     """Each agent's number of placements where one family of lines fixes it, else 0; and if that is items."""
     allowed = stored(lines.allowed)
-    on_items = (allowed.any(axis=1) & ~lines.round_due).any(axis=1)
+    on_items = np.asarray((allowed.any(axis=1) & ~lines.round_due).any(axis=1))
     all_items_due = ~(allowed.any(axis=2) & ~lines.item_due).any(axis=1)
     return on_items, np.where(
         on_items, all_items_due * lines.item_due.sum(axis=1), lines.round_due.sum(axis=1)

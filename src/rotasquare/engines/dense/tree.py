@@ -1,4 +1,4 @@
-"""Proves small tight problems by branch and bound on all cores. Its nodes are far cheaper than a MIP solver's."""
+"""Proves small tight problems by branch and bound on all cores, with far cheaper nodes than a MIP solver."""
 
 from concurrent.futures import ThreadPoolExecutor
 
@@ -43,8 +43,9 @@ def branch_and_bound(relaxation: Relaxation, best: Incumbent, budget: Budget) ->
     laps = max(int(_STEP / (exact.size * _WORK_PER_TRIPLE)), 1)
 
     def explore(stack: _Stack, target: float) -> int:
+        gains, shares, rows = stack.levels
         stack.depth, _, found = _branching.explore(
-            exact, *stack.levels, stack.depth, step, target, laps, stack.grid
+            exact, gains, shares, rows, stack.depth, step, target, laps, stack.grid
         )
         return found
 
