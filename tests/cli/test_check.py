@@ -52,3 +52,52 @@ def test_a_partial_plan_is_checked_as_partial(run):
 def test_the_schedule_is_never_overwritten(run):
     run(f"solve club.csv {PROBLEM} -o plan.xlsx")
     assert "it is an input" in run(f"check club.csv plan.xlsx {PROBLEM} -o plan.xlsx").err
+
+
+LATE = "late.csv --rounds Mon,Tue,Wed --capacity 2 --rules bans.csv"
+
+
+@pytest.fixture
+def replan(run, folder):
+    """Dan joins after Tuesday, and Ann may no longer have what she had on Monday."""
+    (folder / "old.csv").write_text("Name,Mon,Tue,Wed\nAnn,Art,Band,Chess\nBob,Chess,Art,Band\n")
+    (folder / "late.csv").write_text(
+        "Name,1st choice,2nd choice,3rd choice\nAnn,Art,Band,Chess\nBob,Art,Chess,Band\nDan,Band,Art,Chess\n"
+    )
+    (folder / "bans.csv").write_text("rule,who,item\nban,Ann,Art\n")
+    return run(
+        f"solve {LATE} --from old.csv --freeze Mon,Tue --json -o new.xlsx -o new.csv -o new.json"
+    ).json()
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "csv", "json"])
+def test_a_replan_is_checked_with_its_history(run, replan, suffix):
+    done = run(f"check {LATE} new.{suffix} --json")
+    assert done.code == 0 and done.json()["fairness"] == replan["fairness"]
+    excused = [line for line in done.err.splitlines() if "Mon and Tue had happened" in line]
+    assert len(excused) == 2 and "Dan has 1 placement" in excused[0] and "Ann has Art" in excused[1]
+
+
+@pytest.mark.parametrize("suffix", ["json"])
+def test_the_reports_of_a_checked_replan_keep_its_history(run, replan, folder, suffix):
+    done = run(f"check {LATE} new.xlsx -o checked.{suffix} -o reasons.csv")
+    assert "given what had happened in Mon and Tue" in done.out and "Free in at least" not in done.out
+    assert "had room in Mon" not in (folder / "reasons.csv").read_text(encoding="utf-8")
+    assert run(f"check {LATE} checked.{suffix}").code == 0
+
+
+@pytest.mark.parametrize(
+    ("cell", "item", "violation"),
+    [
+        ("C2", "Art", "Ann has Art more than once: in Mon and Tue."),
+        ("C2", "Band\nChess", "Ann has 2 items in Tue: Band and Chess."),
+        ("D4", None, "Dan has 0 placements, but a complete schedule gives them 1: nothing in Wed."),
+    ],
+)
+def test_history_does_not_excuse_everything(run, replan, folder, cell, item, violation):
+    book = openpyxl.load_workbook(folder / "new.xlsx")
+    book["Schedule"][cell] = item
+    book.save(folder / "new.xlsx")
+    done = run(f"check {LATE} new.xlsx --json")
+    assert done.code == 1 and violation in done.json()["violations"]
+    assert "Mon and Tue had happened" in done.err and "No violation" not in done.err

@@ -66,10 +66,8 @@ def _clashes(roster: Roster) -> Iterator[str]:
 def _repeats(roster: Roster) -> Iterator[str]:
     problem = roster.problem
     for agent, item in _doubled(roster.agents, roster.items, roster.shape[1]):
-        rounds = np.flatnonzero(roster.held[agent, item])
-        if not roster.frozen[rounds].all():
-            names = listed([problem.rounds[when] for when in rounds])
-            yield f"{problem.agents[agent]} has {problem.items[item]} more than once: in {names}"
+        rounds = listed([problem.rounds[when] for when in np.flatnonzero(roster.held[agent, item])])
+        yield f"{problem.agents[agent]} has {problem.items[item]} more than once: in {rounds}"
 
 
 def _doubled(agents: Ints, positions: Ints, size: int) -> Iterator[tuple[int, int]]:

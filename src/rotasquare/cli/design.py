@@ -1,5 +1,6 @@
 """`rotasquare design`"""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,6 +14,7 @@ from rotasquare.cli.options import (
     with_groups,
 )
 from rotasquare.model.errors import InputError
+from rotasquare.model.words import listed
 
 if TYPE_CHECKING:
     from rotasquare.reading.items import Catalogue
@@ -42,17 +44,19 @@ def design(
         raise InputError(f"--agents takes a count or names. For a file, use: solve {agents} --items FILE")
     run = Run(output, inputs=[limits.rules, Path(items) if _is_table(items) else None])
     table = _items_table(items) if _is_table(items) else None
-    own_rounds = table.rounds if table else None
     problem = design_problem(
         count_or_names("--agents", agents),
         table.names if table else count_or_names("--items", items),
-        rounds=own_rounds if limits.rounds is None else count_or_names("--rounds", limits.rounds),
+        rounds=_rounds(limits.rounds, table),
         capacity=limits.capacity,
         minimum=limits.minimum,
         meet=meet,
         carryover=carryover,
     )
-    problem = table.applied_to(problem) if table else problem
+    if table:
+        if limits.capacity is None:  # the default must not fall below a minimum of the table
+            problem = problem.replace(capacity=problem.capacity.clip(min=table.minimum))
+        problem = table.applied_to(problem)
     if limits.rules is not None:
         from rotasquare.reading.rules import read_rules
 
@@ -62,6 +66,15 @@ def design(
 
 def _is_table(given: str) -> bool:
     return given.lower().endswith((".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods"))
+
+
+def _rounds(given: str | None, table: "Catalogue | None") -> int | Sequence[str] | None:
+    rounds = None if given is None else count_or_names("--rounds", given)
+    if table is None or table.rounds is None:
+        return rounds
+    if rounds not in (None, len(table.rounds), list(table.rounds)):
+        raise InputError(f"{table.place}: its rounds are {listed(table.rounds)}. Leave --rounds out.")
+    return table.rounds
 
 
 def _items_table(path: str) -> "Catalogue":

@@ -44,3 +44,10 @@ class Audit:
     utilities: Mapping[str, float]
     fairness: Mapping[str, Verdict]
     warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReplanAudit(Audit):
+    """The audit of a schedule in which some rounds had already happened when it was planned."""
+
+    frozen_rounds: tuple[str, ...]

@@ -22,8 +22,7 @@ class Summary(Outcome):
 
     @cached_property
     def seating(self) -> Seating | None:
-        frozen = () if self.result is None else self.result.options.frozen_rounds
-        return None if self.allocation is None else Seating(self.problem, self.allocation, frozen)
+        return None if self.allocation is None else Seating(self.problem, self.allocation, self.frozen_rounds)
 
     @cached_property
     def choices(self) -> Choices | None:

@@ -1,7 +1,7 @@
 """A result and an audit, seen alike."""
 
 from rotasquare.model.result import Result
-from rotasquare.model.verdicts import Audit
+from rotasquare.model.verdicts import Audit, ReplanAudit
 
 
 class Outcome:
@@ -17,6 +17,7 @@ class Outcome:
         self.explanation = subject.explanation if isinstance(subject, Result) else None
         self.complete = subject.options.complete if isinstance(subject, Result) else subject.complete
         self.violations = tuple(subject.violations) if isinstance(subject, Audit) else ()
+        self.frozen_rounds = _frozen_rounds(subject)
 
     @property
     def value(self) -> float | None:
@@ -27,3 +28,9 @@ class Outcome:
 
         assert self.allocation is not None
         return total(self.problem, self.allocation)
+
+
+def _frozen_rounds(subject: Result | Audit) -> tuple[str, ...]:
+    if isinstance(subject, Result):
+        return subject.options.frozen_rounds
+    return subject.frozen_rounds if isinstance(subject, ReplanAudit) else ()

@@ -4,7 +4,7 @@ import math
 
 from rotasquare import __version__
 from rotasquare.model.result import Progress, Result, relative_gap
-from rotasquare.model.words import counted, figure
+from rotasquare.model.words import counted, figure, listed
 from rotasquare.reports.summary.choices import has_preferences
 from rotasquare.reports.summary.outcome import Outcome
 
@@ -14,6 +14,8 @@ def headline(outcome: Outcome) -> str:
     if result is None:
         if outcome.violations:
             return f"This schedule has {counted(len(outcome.violations), 'violation')}."
+        if outcome.frozen_rounds:
+            return f"This schedule is valid, given what had happened in {listed(outcome.frozen_rounds)}."
         return "This schedule is valid: it keeps every limit and rule."
     if result.status == "infeasible":
         return "No plan is possible."

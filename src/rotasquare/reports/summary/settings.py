@@ -22,6 +22,7 @@ class Settings:
         self.options: dict[str, Any] = {
             "complete": outcome.complete,
             **({} if result is None else asdict(result.options)),
+            **({"frozen_rounds": outcome.frozen_rounds} if outcome.frozen_rounds else {}),
             **({} if result is None or result.moves is None else {"replan": True}),
             "rounds": len(problem.rounds),
             "capacity": _common(problem.capacity),
