@@ -36,19 +36,23 @@ def round_by_round(gains: Ints, lines: Lines, budget: Budget, prices: Prices | N
     chances = lines.allowed.sum(axis=2)  # [agent, item]: rounds left in which the pair is allowed
     present = np.asarray(lines.allowed.any(axis=1))
     order = np.argsort(lines.allowed.sum(axis=(0, 1)), kind="stable")  # the rounds with least choice go first
-    for step, now in enumerate(order):
-        later, owed = order[step + 1 :], lines.item_due & ~had
+    rounds_left, low_left, high_left = present.sum(axis=1), lines.low.sum(axis=1), lines.high.sum(axis=1)
+    for now in order:
+        rounds_left -= present[:, now]
+        low_left -= lines.low[:, now]
+        high_left -= lines.high[:, now]
+        owed = lines.item_due & ~had
         offered = lines.allowed[:, :, now] & ~had
         chances -= lines.allowed[:, :, now]
         last_chance = owed & (chances == 0)
         cornered = last_chance.any(axis=1)
-        pressed = owed.sum(axis=1) > present[:, later].sum(axis=1)
+        pressed = owed.sum(axis=1) > rounds_left
         offered &= np.where(cornered[:, None], last_chance, owed | ~pressed[:, None])
 
         # An item must leave no more to later rounds than they can seat, and no fewer than they need.
         takers = (offered | (~had & (chances > 0))).sum(axis=0)
-        low = np.maximum(lines.low[:, now], owed.sum(axis=0) - lines.high[:, later].sum(axis=1))
-        high = np.minimum(lines.high[:, now], takers - lines.low[:, later].sum(axis=1))
+        low = np.maximum(lines.low[:, now], owed.sum(axis=0) - high_left)
+        high = np.minimum(lines.high[:, now], takers - low_left)
         worth = gains[:, :, now].astype(np.float64) - (0 if prices is None else prices.by_item)
         appeal = worth - (0 if prices is None else prices.by_cell[:, now])
         placed = _fill(

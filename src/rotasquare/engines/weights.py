@@ -41,5 +41,6 @@ def to_weights(values: Floats, placements: int) -> tuple[Ints, Scale]:
         wanted = TOLERANCE / (8 * placements)  # slack, twice over, and rounding stay under the tolerance
         least = Fraction(placements, _LARGEST_SUM)
         scale = Scale(largest * max(wanted, least), exact=False, fine=wanted >= least)
-    weights = np.rint(layer / float(scale.unit)).astype(np.int64)
+    weights = np.empty(layer.shape, np.int64)
+    np.rint(layer / float(scale.unit), out=weights, casting="unsafe")
     return np.broadcast_to(weights, values.shape), scale

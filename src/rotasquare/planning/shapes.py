@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from rotasquare.engines.budget import Budget
+from rotasquare.engines.dense.layout import padded
 from rotasquare.engines.flow import rounds_matter
 from rotasquare.engines.task import Task
 
@@ -10,6 +12,13 @@ def choices(task: Task) -> int:
     """The variables of its exact model."""
     allowed = task.instance.lines.allowed
     return int(np.count_nonzero(allowed if rounds_matter(task) else allowed[:, :, 0]))
+
+
+def is_vast(task: Task, budget: Budget) -> bool:
+    """Whether the LP alone could use up the run, so that a greedy schedule had better come first."""
+    agents, items, rounds = task.instance.shape
+    size = padded(agents) * (items * rounds + 4 * (items + rounds))
+    return size > 1.5e6 * budget.scale and rounds_matter(task)
 
 
 def is_tight(task: Task) -> bool:

@@ -18,7 +18,7 @@ from rotasquare.engines.task import Task
 from rotasquare.model.arrays import Ints
 from rotasquare.planning.compiling import kernels
 from rotasquare.planning.proving import branch, deepen
-from rotasquare.planning.shapes import choices, is_tight
+from rotasquare.planning.shapes import choices, is_tight, is_vast
 
 _SMALL = 5_000  # choices; HiGHS usually ends before the kernels would have loaded
 _TINY = 250  # choices; HiGHS needs no help
@@ -33,7 +33,7 @@ def maximise(task: Task, best: Incumbent, budget: Budget, *, prove: bool, floor:
         flow.solve_by_flow(task, best, budget)
     if prove and not best.settled and choices(task) <= _SMALL and not is_tight(task):
         _solve_small(task, best, budget.portion(0.3))
-    if best.grid is None and not best.settled:
+    if (best.grid is None or is_vast(task, budget)) and not best.settled:
         build_greedily(task, best, budget)
     if best.settled:
         return

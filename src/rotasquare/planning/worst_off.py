@@ -15,7 +15,7 @@ from rotasquare.engines.task import Task, Total
 from rotasquare.model.arrays import Ints
 from rotasquare.planning import floors, sums
 from rotasquare.planning.compiling import kernels
-from rotasquare.planning.shapes import choices, is_tight
+from rotasquare.planning.shapes import choices, is_tight, is_vast
 from rotasquare.planning.sums import build_greedily, relax
 
 _SMALL = 2_000  # choices
@@ -38,7 +38,7 @@ def maximise(task: Task, best: Incumbent, budget: Budget, *, prove: bool) -> Non
         best.tighten(on_average.bound / agents)
     else:
         _cap_by_best_bundles(task, best)
-    if best.grid is None and not best.settled:
+    if (best.grid is None or is_vast(task, budget)) and not best.settled:
         build_greedily(task, best, budget)
     floors.raise_floor(task, best, budget)
     if best.method == floors.METHOD:  # other engines seldom add to that, so later stages get most of the rest
