@@ -116,6 +116,19 @@ def test_a_far_off_cell(tmp_path, cell):
         rs.read(tmp_path / "far.xlsx")
 
 
+def test_a_formula_error_in_an_open_document_is_reported(tmp_path):
+    failed = (
+        b'<table:table-row><table:table-cell calcext:value-type="error"/></table:table-row></table:table>'
+    )
+    with (
+        zipfile.ZipFile(SAMPLES / "microsoft-forms.ods") as old,
+        zipfile.ZipFile(tmp_path / "failed.ods", "w") as new,
+    ):
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"</table:table>", failed, 1))
+    assert "#DIV/0!" in rs.read(tmp_path / "failed.ods", rounds=3, capacity=4).warnings[0]
+
+
 def test_a_far_off_cell_in_an_open_document(tmp_path):
     far = (
         '<table:table-row table:number-rows-repeated="900000"><table:table-cell/></table:table-row>'

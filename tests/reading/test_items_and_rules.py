@@ -3,6 +3,8 @@ import re
 import pytest
 
 import rotasquare as rs
+from rotasquare.reading.files.load import load
+from rotasquare.reading.items import read_items
 from rotasquare.reading.preview import preview
 from rotasquare.rules import Ban, Meet, Pin, Quota
 from tests.reading.tables import SAMPLES, save, save_workbook, warned
@@ -33,6 +35,9 @@ def read(tmp_path):
         "Kurs;minTN;maxTN\nArt;1;4\nChess;0;5\nYoga;0;6",
         "Our clubs\n\nEnw,Lleoedd,min\nArt,4,1\nChess,5,0\nYoga,6,0",
         "Category,Name,Seats,Minimum group size\nCalm,Art,4,1\nCalm,Chess,5,0\nSport,Yoga,6,0",
+        "Name,Number of students,minpeople,Time (min)\nArt,4,1,45\nChess,5,0,45\nYoga,6,0,30",
+        "Name,Lower,Upper,Day 1 room,Day 2 room\nArt,1,4,101,102\nChess,0,5,103,104\nYoga,0,6,105,106",
+        "Instructor name,Class,Max,Min\nMx A,Art,4,1\nMx B,Chess,5,0\nMx C,Yoga,6,0",
     ],
 )
 def test_items_tables(read, table):
@@ -55,6 +60,39 @@ def test_a_grid_names_the_rounds(read, table):
     assert problem.capacity.tolist() == [[4, 0], [5, 3]]
     assert problem.minimum[:, 0].tolist() == [1, 0]
     assert problem.categories == {"Calm": ("Art", "Chess")}
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Name,Capacity 1,Capacity 2\nArt,4,0\nChess,5,5",
+        "Name,Session 1 (45 min),Session 2 (45 min)\nArt,4,0\nChess,5,5",
+        "Name,Capacity,Mon,Tue\nArt,4,x,\nChess,5,x,x",
+        "Name,Capacity,Mon,Tue\nArt,4,yes,no\nChess,5,yes,yes",
+        "Name,Capacity,Mon,Tue\nArt,4,1,0\nChess,5,1,1",
+    ],
+)
+def test_ways_to_close_an_item_in_one_round(read, table):
+    assert read(items=table).capacity.tolist() == [[4, 0], [5, 5]]
+
+
+def test_doubtful_columns_of_an_items_table_are_pointed_out(read):
+    assert warned(read(items="Name,Mon,Tue,Staff\nArt,4,4,1\nChess,5,5,2"), '"Staff"', "round")
+    assert warned(read(items="Name,Day,Seats\nArt,Mon,4\nChess,Tue,5", rounds=2), '"Day" went unread')
+
+
+def test_an_items_table_is_found_behind_a_cover_sheet(read, tmp_path):
+    sheets = {"Cover": [["Clubs 2026"]], "List": [["Name", "Seats"], ["Art", 4], ["Chess", 5]]}
+    problem = read(items=save_workbook(tmp_path, sheets, "clubs.xlsx"), rounds=1)
+    assert problem.capacity.tolist() == [[4], [5]]
+
+
+def test_an_items_table_gives_its_seats_to_a_problem_without_wishes(tmp_path):
+    table = read_items(load(save(tmp_path, "Name,Mon,Tue,Category\nArt,4,0,Calm\nChess,5,3,")).sheets[0])
+    problem = table.applied_to(rs.Problem([[0, 0]], items=table.names, rounds=table.rounds))
+    assert (problem.capacity.tolist(), problem.categories) == ([[4, 0], [5, 3]], {"Calm": ("Art",)})
+    with pytest.raises(rs.InputError, match="it has 2 rounds"):
+        table.applied_to(rs.Problem([[0, 0]], items=table.names, rounds=3))
 
 
 def test_a_grid_is_matched_with_the_rounds_of_the_answers_by_name(read):

@@ -102,3 +102,18 @@ def test_children_under_a_parents_name_stay_apart(read):
 def test_a_class_list_matches_first_names_and_student_numbers(read):
     assert read("Name,A,B\nAnn,1,2\n", "Name\nAnn Lee\nCy Ray\n").agents == ("Ann", "Cy Ray")
     assert read("Student no,A,B\n101,1,2\n", "Student no,Name\n101,Ann\n103,Cy\n").agents == ("101", "103")
+
+
+@pytest.mark.parametrize(
+    "class_list",
+    [
+        "Di Orr,7,B\nAnn Lee,7,A\nBo Ray,8,A",
+        "Di,Orr,Red\nAnn,Lee,Red\nBo,Ray,Blue",
+        "Class list 7B\nDi Orr\nAnn Lee\nBo Ray",
+        "1. Di Orr\n2. Ann Lee\n3. Bo Ray",
+        "Student ID,Name\n13,Di Orr\n11,Annabel Lee\n12,Bo Ray",
+    ],
+)
+def test_a_class_list_adds_just_the_one_who_is_missing(read, class_list):
+    problem = read("Student ID,Name,Choice 1,Choice 2\n11,Ann Lee,A,B\n12,Bo Ray,B,A\n", class_list)
+    assert problem.agents == ("Ann Lee", "Bo Ray", "Di Orr")

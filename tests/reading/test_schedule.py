@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import rotasquare as rs
-from rotasquare.reading.schedule import read_stored
+from rotasquare.reading.schedule import read_stored, read_with_history
 from tests.reading.tables import save
 from tests.reading.test_files import damaged, outcome
 
@@ -55,10 +55,27 @@ def test_every_output_reads_back(tmp_path, suffix):
         ",Ann Lee,Bo Ray,Pupil 03,Pupil 04\nRound 1,Art,Chess,Yoga,\nRound 2,Chess,Yoga,,Art\n",
         "agent,item,round\nAnn Lee,Art,1\nAnn Lee,Chess,2\nBo Ray,Chess,1\n"
         "Bo Ray,Yoga,2\nPupil 03,Yoga,1\nPupil 04,Art,2",
+        "Wer,Wann,Was\nAnn Lee,Round 1,Art\nAnn Lee,Round 2,Chess\nBo Ray,Round 1,Chess\n"
+        "Bo Ray,Round 2,Yoga\nPupil 03,Round 1,Yoga\nPupil 04,Round 2,Art",
+        "Name,Choice 1,R2,R1\nAnn Lee,Art,Chess,Art\nBo Ray,Art,Yoga,Chess\n"
+        "Pupil 03,Art,,Yoga\nPupil 04,Art,Art,\n",
     ],
 )
 def test_plain_tables(tmp_path, text):
     assert rs.read_schedule(save(tmp_path, text), PROBLEM) == PLAN
+
+
+def test_a_table_without_a_header_does_not_lose_its_first_person(tmp_path):
+    with pytest.raises(rs.InputError, match="row 1 names a person"):
+        rs.read_schedule(save(tmp_path, "Ann Lee,Art,Chess\nBo Ray,Chess,Yoga\n"), PROBLEM)
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
+def test_a_replan_remembers_its_frozen_rounds(tmp_path, suffix):
+    result = rs.solve(PROBLEM, previous=PLAN, frozen_rounds=["Round 1"], complete=False, threads=1)
+    rs.write(result, path := tmp_path / f"replan.{suffix}")
+    assert read_with_history(path, PROBLEM) == (result.allocation, ["Round 1"])
+    assert read_with_history(written(tmp_path, suffix), PROBLEM)[1] == []
 
 
 def test_the_person_by_round_sheet_counts_after_an_edit(tmp_path):

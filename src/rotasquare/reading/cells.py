@@ -8,8 +8,9 @@ from functools import lru_cache
 from rotasquare.reading.vocabulary import CHOICE, ROUND, ROUND_NAME, SESSION, Words, words
 
 _NO_ANSWER = re.compile(
-    r"[-–—./?]*|#?n/?a|none|null|no (choice|preference|answer)|not (ranked|applicable|answered)|\(?blank\)?"
-    r"|unranked|keine?( wahl| angabe)?|aucune?|ningun[oa]|geen",
+    r"[-–—./?]*|#?n/?a|none|null|no (\w+ )?(choice|preference|answer)|\(?blank\)?|unranked|no,? thanks"
+    r"|not (ranked|applicable|answered|interested)|none of (these|the above)|(i )?don['’]?t (mind|care)"
+    r"|keine?( wahl| angabe)?|egal|aucune?|ningun[oa]|geen",
     re.IGNORECASE,
 )
 _NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity|∞)|#(div/0!|value!|ref!|num!|name\?)", re.IGNORECASE)
@@ -17,6 +18,9 @@ _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE | r
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?", re.ASCII)
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _CAPTIONED = re.compile(r"(\d{1,2})\s*(?:[-–=:]\s*|\()[^\W\d]\D*")  # `5 - love it`, `1 (best)`
+_UNIT = re.compile(r"(?<=\d) ?(stars?|pts?|points?|tokens?|punkte?|puntos?)$", re.IGNORECASE)
+_TICK = re.compile(r"[x×✓✔☑✅]\ufe0f?|y|yes|true|wahr|vrai|ja|oui|s[iíì]|sim", re.IGNORECASE)
+_NO_TICK = re.compile(r"☐|n|no|false|falsch|faux|nein|nee|nej|non|não", re.IGNORECASE)
 
 _ORDINALS = (
     "first erste[rsn]? premi(?:er|ere) primer[ao]? prim[ao] primeir[ao] eerste forsta f[oø]rste pierwsz[ya]",
@@ -41,15 +45,24 @@ _AROUND_A_RANK = CHOICE | Words("# no nr top most least best worst last preferre
 
 
 def is_blank(text: str) -> bool:
-    return len(text) < 16 and _NO_ANSWER.fullmatch(text) is not None
+    return len(text) < 24 and _NO_ANSWER.fullmatch(text) is not None
 
 
 def is_not_finite(text: str) -> bool:
     return _NOT_FINITE.fullmatch(text) is not None
 
 
+def tick(text: str) -> bool | None:
+    """True for `x` or `yes`, False for `no`, and None for anything else."""
+    return True if _TICK.fullmatch(text) else False if _NO_TICK.fullmatch(text) else None
+
+
+def is_yes_or_no(text: str) -> bool:
+    return tick(text) is not None
+
+
 def _bare(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).replace("−", "-").strip("%$€£ ")
+    return _UNIT.sub("", unicodedata.normalize("NFKC", text)).replace("−", "-").strip("%$€£ ")
 
 
 def number(text: str, decimal: str = ".") -> float | None:
@@ -112,6 +125,8 @@ def ordinal(text: str, *, any_wording: bool = False) -> int | None:
     if len(ticked := re.split(r"[,;] ?", text)) > 1 and all(ranks := [ordinal(each) or 0 for each in ticked]):
         return min(ranks)  # `1st, 3rd`: an item chosen twice keeps its better rank
     parts = words(text)
+    if parts in (("top", "choice"), ("top", "pick")):
+        return 1
     found = [at for at, word in enumerate(parts) if word_number(word)]
     if len(found) != 1:
         return None

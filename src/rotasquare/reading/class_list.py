@@ -16,6 +16,8 @@ from rotasquare.reading.people import Person, find_people, trait_columns
 from rotasquare.reading.spelling import near_miss
 from rotasquare.reading.table import Table, find_header, make_table
 
+_DIGIT = re.compile(r"\d")
+_COUNTED_OFF = re.compile(r"^\s*\d+[.)]\s+(?=\D)")  # 1. Ann Lee
 _HEADINGS = (
     vocabulary.NAME
     | vocabulary.GIVEN
@@ -77,20 +79,24 @@ def _table(sheet: Sheet, answered: list[Person], headers: set[str], warnings: li
     if one_header and all(len(row) <= 2 for row in sheet.rows):  # a column of `Lee, Ann`
         sheet = replace(sheet, rows=[[",".join(row)] for row in sheet.rows])
     one_column = all(len(row) == 1 for row in sheet.rows)
+    if one_column:
+        sheet = replace(sheet, rows=[[_COUNTED_OFF.sub("", row[0])] for row in sheet.rows])
     titled = [at for at, row in enumerate(sheet.rows[:5]) if one_column and _HEADINGS.make_up(row[0])]
     at = titled[0] if titled else find_header(sheet.rows)
     cells = [cell.strip() for cell in sheet.rows[at] if cell.strip()]
     known = {_name_key(text) for person in answered for text in (person.name, person.address) if text}
     is_person = any(_name_key(text) in known or is_address(text) for text in [*cells, " ".join(cells[:2])])
-    is_header = any(
-        fold(cell) in headers or (_HEADINGS.within(cell) and not re.search(r"\d", cell)) for cell in cells
-    )
-    if not is_person and (is_header or len(cells) > 2):
+    below = [row[:20] for row in sheet.rows[at + 1 : at + 200]]
+    numbered = any(_DIGIT.search(cell) for row in below for cell in row)  # as in Pupil 12
+    titles = [cell for cell in cells if _HEADINGS.within(cell) and not (numbered and _DIGIT.search(cell))]
+    is_header = not is_person and bool(titles or headers.intersection(map(fold, cells)))
+    if not is_person and not is_header:
+        recurs = any(a == b != "" for row in below for a, b in zip(sheet.rows[at], row, strict=False))
+        is_header = len(cells) > 2 and not recurs and not any(map(_DIGIT.search, cells))
+        reading = "a header, not a person" if is_header else "a person, not a header"
+        warnings.append(f'{sheet.place(sheet.numbers[at])}: "{" ".join(cells)}" was read as {reading}.')
+    if is_header:
         return make_table(sheet, sheet.numbers[at])
-    if not is_person:
-        warnings.append(
-            f'{sheet.place(sheet.numbers[at])}: "{" ".join(cells)}" was read as a person, not a header.'
-        )
     header = [f"Column {index + 1}" for index in range(max(map(len, sheet.rows)))]
     return make_table(
         replace(sheet, rows=[header, *sheet.rows[at:]], numbers=[0, *sheet.numbers[at:]]), 0, plain=True
@@ -138,13 +144,21 @@ def _match(answered: list[Person], on_list: list[Person]) -> dict[int, int]:
     partner: dict[int, int] = {}
     for sign in signs:
         _pair_off(partner, list(map(sign, answered)), list(map(sign, on_list)))
-    for left, right in (("name", "code"), ("code", "name")):  # a student number may be the only name
+    fields = [("name", "code"), ("code", "name")]  # a student number may be the only name
+    agreeing = [answered[at].code.lstrip("0") == on_list[to].code.lstrip("0") for at, to in partner.items()]
+    if sum(agreeing) > 0.8 * len(agreeing) and not _numbers_the_rows(answered):
+        fields.append(("code", "code"))
+    for left, right in fields:
         keys = [
             [fold(getattr(p, field)).lstrip("0") for p in side]
             for side, field in ((answered, left), (on_list, right))
         ]
         _pair_off(partner, *keys)
     return partner
+
+
+def _numbers_the_rows(people: list[Person]) -> bool:
+    return "1" in (person.code for person in people)
 
 
 def _pair_off(partner: dict[int, int], answered: list[str], on_list: list[str]) -> None:

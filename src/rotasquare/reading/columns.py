@@ -36,6 +36,10 @@ class Column:
     def title(self) -> str:
         return self.header or f"column {column_letter(self.index)}"
 
+    @property
+    def _bare_header(self) -> str:
+        return re.sub(r"\(.*\)", "", self.header)
+
     @cached_property
     def answers(self) -> Counter[str]:
         """How often each cell occurs, but for blanks such as `-` and `n/a`."""
@@ -84,14 +88,14 @@ class Column:
         return (
             self.holds_times
             or vocabulary.TIME.make_up(self.header)
-            or vocabulary.BOOKKEEPING.make_up(self.header)
+            or vocabulary.BOOKKEEPING.make_up(self._bare_header)
             or _PER_QUESTION.match(self.header) is not None
         )
 
     @cached_property
     def is_about_the_person(self) -> bool:
         """Such as a grade or a student number: it may hold numbers, yet they are no wishes."""
-        return _ABOUT_THE_PERSON.make_up(re.sub(r"\(.*\)", "", self.header)) or self.holds_addresses
+        return _ABOUT_THE_PERSON.make_up(self._bare_header) or self.holds_addresses
 
     @property
     def is_aside(self) -> bool:

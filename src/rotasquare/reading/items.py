@@ -1,6 +1,7 @@
 """The items table: seats as one column or as an item × round grid, with minimums, categories and codes."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -13,18 +14,26 @@ from rotasquare.model.names import Directory, fold
 from rotasquare.model.problem import Problem
 from rotasquare.model.words import counted, listed
 from rotasquare.reading import vocabulary
-from rotasquare.reading.cells import is_blank, is_round_name, whole
+from rotasquare.reading.cells import is_blank, is_round_name, is_yes_or_no, tick, whole
 from rotasquare.reading.columns import Column
 from rotasquare.reading.files.sheet import Sheet
 from rotasquare.reading.table import Table, make_table
-from rotasquare.reading.vocabulary import CAPACITY, CATEGORY, CODE, ITEM, MINIMUM, NAME, Words
+from rotasquare.reading.vocabulary import CAPACITY, CATEGORY, CODE, ITEM, MINIMUM, NAME, ROUND, Words
 
 UNSTATED = -1  # in an array of seats
 
 _CLOSED = re.compile(r"[-–—]+|closed|off|no|geschlossen|fermé|cerrado", re.IGNORECASE)
 _UNLIMITED = re.compile(r"unlimited|no limit|any|∞|unbegrenzt|illimité", re.IGNORECASE)
 _NOT_SEATS = vocabulary.DETAIL | Words("age grade year level duration alter klasse* stufe jahrgang* edad")
-_TITLE = NAME | ITEM | vocabulary.SESSION
+_TITLE = NAME | ITEM | vocabulary.SESSION | Words("class")
+_STAFF = vocabulary.BYSTANDER | Words("instructor* leader* presenter* speaker* facilitator* leitung")
+_ABOUT_A_ROUND = _STAFF | vocabulary.COMMENT | Words("room raum salle")  # Day 1 room
+_BARE_LIMITS = {
+    MINIMUM: Words("lower fewest vähintään"),
+    CAPACITY: Words("upper most at_most paikat enintään"),
+}
+_MINUTES = re.compile(r"\(\d+ ?min|(time|setup|zeit|durée)\W+(in )?min")
+_HEAD_COUNT = Words("number_of no_of #_of count")
 _CODE_HEADER = CODE | ITEM | vocabulary.SESSION
 _IGNORED = vocabulary.DETAIL | vocabulary.TRAIT | vocabulary.BOOKKEEPING | CODE
 
@@ -95,6 +104,7 @@ def read_items(sheet: Sheet) -> Catalogue:
         raise table.error(f"{_quoted(minimums)} could each be the minimum. Keep one, or one for each round.")
     names = _names(table, name)
     ignored = [column for column in others if column not in rounds + limits]
+    warnings += _doubts(table, rounds, ignored)
     return Catalogue(
         place=table.place(),
         names=names,
@@ -113,10 +123,13 @@ def _name_and_code(table: Table) -> tuple[Column, Column | None]:
     filled = [column for column in table.columns if column.filled]
     if not filled:
         raise table.error("the items table has a header but no items.")
-    code = next((c for c in filled if CODE.within(c.header) and _CODE_HEADER.make_up(c.header)), None)
+    codes = (c for c in filled if CODE.within(c.header) and _CODE_HEADER.make_up(c.header))
+    code = next((column for column in codes if not _HEAD_COUNT.within(column.header)), None)
     texts = [column for column in filled if column is not code and not column.holds_numbers]
     distinct = [column for column in texts if len(column.answers) > len(table) / 2] or texts
+    distinct = [column for column in distinct if not _STAFF.within(column.header)] or distinct
     titled = [column for column in distinct if _TITLE.make_up(column.header)]
+    titled.sort(key=lambda column: fold(column.header) == "class")  # beside a title, it is who may attend
     name = next(iter(titled or [c for c in distinct if not CATEGORY.make_up(c.header)]), code or filled[0])
     if code is None and name is not filled[0] and filled[0].holds_numbers and not filled[0].header:
         code = filled[0]
@@ -130,12 +143,14 @@ def _name_and_code(table: Table) -> tuple[Column, Column | None]:
 
 
 def _is_limit(column: Column, limit: Words, columns: list[Column]) -> bool:
-    """Run together with other letters, as in `minsize` or `Admin`, its opposite must be a header too."""
+    """Inside a word, as in `groupmin` or `Admin`, its opposite must be a header too."""
     own, opposite = ("min", "max") if limit is MINIMUM else ("max", "min")
     header = fold(column.header)
     paired = own in header and any(fold(other.header) == header.replace(own, opposite) for other in columns)
     counts = column.holds_numbers or not column.filled or limit.make_up(header)
-    return (paired or limit.within(column.header)) and counts and not _NOT_SEATS.within(column.header)
+    leads = header.startswith(own) and header.isalpha()  # minsize
+    called = paired or leads or limit.within(column.header) or _BARE_LIMITS[limit].make_up(header)
+    return called and counts and not _counts_no_seats(column.header)
 
 
 def _category_columns(columns: list[Column]) -> list[Column]:
@@ -147,16 +162,18 @@ def _seat_columns(
     table: Table, limits: list[Column], others: list[Column]
 ) -> tuple[list[Column], list[Column]]:
     """The capacity column, if any, and the columns of a grid."""
-    counts = [
+    others = [
+        c for c in others if c.header and not (is_round_name(c.header) and _ABOUT_A_ROUND.within(c.header))
+    ]
+    timed = [
         column
         for column in others
         if is_round_name(column.header)
-        or (column.header and column.share(_is_seats) >= 0.5 and not _is_detail(column))
+        and (not column.filled or column.share(lambda text: _is_seats(text) or is_yes_or_no(text)) >= 0.5)
     ]
-    counts = [column for column in counts if not column.filled or column.share(_is_seats) >= 0.5]
-    timed = [column for column in counts if is_round_name(column.header)]
+    counts = [c for c in others if c in timed or (c.share(_is_seats) >= 0.5 and not _is_detail(c))]
     if len(limits) > 1:
-        if not all(is_round_name(_without_limit(column.header)) for column in limits):
+        if not all(_is_round(_without_limit(column.header)) for column in limits):
             raise table.error(
                 f"{_quoted(limits)} could each be the capacity. Keep one, or rename the others."
             )
@@ -166,13 +183,36 @@ def _seat_columns(
     return (counts, []) if len(counts) == 1 and not timed else ([], counts)
 
 
+def _is_round(header: str) -> bool:
+    return is_round_name(header) or header[-1:].isdigit()
+
+
+def _doubts(table: Table, rounds: list[Column], ignored: list[Column]) -> Iterator[str]:
+    if unsure := [column for column in rounds if not _is_round(_without_limit(column.header))]:
+        yield (
+            f"{table.place()}: the numbers under {_quoted(unsure)} were read as the seats in a round of that "
+            'name. Head limits "Minimum" and "Capacity", and remove any other numbers.'
+        )
+    if timing := [column for column in ignored if column.filled and ROUND.make_up(column.header)]:
+        yield (
+            f"{table.place()}: {_quoted(timing)} went unread. If an item runs only in some rounds, give each "
+            "round a column of seats, with 0 for closed."
+        )
+
+
 def _is_seats(text: str) -> bool:
     return whole(text) is not None or bool(_CLOSED.fullmatch(text) and text.lower() != "no")
 
 
 def _is_detail(column: Column) -> bool:
-    is_numbered = any(map(str.isdigit, column.header))  # Year 1 is a round
-    return not is_numbered and (_IGNORED.make_up(column.header) or _NOT_SEATS.within(column.header))
+    header = column.header
+    if any(map(str.isdigit, header)):  # Year 1 is a round
+        return False
+    return (_IGNORED.make_up(header) and not _HEAD_COUNT.within(header)) or _counts_no_seats(header)
+
+
+def _counts_no_seats(header: str) -> bool:
+    return _NOT_SEATS.within(header) or _MINUTES.search(fold(header)) is not None
 
 
 def _without_limit(header: str) -> str:
@@ -209,6 +249,14 @@ def _seats(table: Table, columns: list[Column], blank: int = UNSTATED) -> Ints:
 
 
 def _grid(table: Table, rounds: list[Column], limits: list[Column], warnings: list[str]) -> Ints:
+    marks = {text for column in rounds for text in column.answers}
+    if limits and marks and all(text in ("0", "1") or is_yes_or_no(text) for text in marks):
+        warnings.append(
+            f"{table.place()}: a tick or 1 under {_quoted(rounds)} was read as open, with the seats of "
+            f"{_quoted(limits)}, and anything else as closed."
+        )
+        is_open = [[text == "1" or bool(tick(text)) for text in column.cells] for column in rounds]
+        return np.where(np.transpose(is_open), _seats(table, limits), 0)
     seats = _seats(table, rounds)
     seats = np.where(seats == UNSTATED, _seats(table, limits), seats)
     if len(blank := np.flatnonzero((seats == UNSTATED).any(1))):

@@ -99,6 +99,7 @@ def _address_merit(column: Column) -> tuple[bool, bool]:
 
 def _by_header(columns: Sequence[Column]) -> list[Column]:
     called = [c for c in columns if _is_called_a_name(c) and not _names_another(c.header)]
+    called = [c for c in called if _ANY_NAME.within(c.header) or not c.holds_numbers] or called
     usual = max((column.filled for column in called), default=0) / 2
     called = [column for column in called if column.filled >= usual]
     called = [c for c in called if not vocabulary.NICKNAME.within(c.header)] or called

@@ -51,7 +51,7 @@ def find_people(
         names, addresses = carried_down(names), carried_down(addresses) if not any(names) else addresses
     rows = _rows_with_someone(table, names, addresses, wishes, warnings)
     if several_rows:
-        firsts, person = _gather(table, rows, names, addresses, codes)
+        firsts, person = _gather(table, rows, names, addresses, codes, traits)
     else:
         rows = firsts = _latest(table, rows, names, addresses, warnings)
         person = np.arange(len(rows))
@@ -82,25 +82,41 @@ def _rows_with_someone(
 
 
 def _gather(
-    table: Table, rows: list[int], names: list[str], addresses: list[str], codes: list[str]
+    table: Table,
+    rows: list[int],
+    names: list[str],
+    addresses: list[str],
+    codes: list[str],
+    traits: Sequence[Column],
 ) -> tuple[list[int], Ints]:
-    """Rows with one name are one person's, unless an address or a number tells them apart."""
+    """Rows with one name are one person's, unless an address, a number or a grade tells them apart."""
     if len(set(codes)) > 0.9 * len(codes) and any(names):  # it numbers the rows, not the people
         codes = [""] * len(codes)
-    folded = {text: fold(text) for text in {*names, *addresses, *codes}}
+    signs = [addresses, codes, *(column.cells for column in traits if _tells_namesakes_apart(column, names))]
+    folded = {text: fold(text) for text in set(names).union(*signs)}
     positions: dict[tuple[str, ...], int] = {}
-    last_details: dict[str, tuple[str, str]] = {}
+    last_details: dict[str, tuple[str, ...]] = {}
     firsts: list[int] = []
     person = []
     for row in rows:
-        name, details = folded[names[row]], (folded[addresses[row]], folded[codes[row]])
-        if not name and not any(details):
+        name, details = folded[names[row]], tuple([folded[cells[row]] for cells in signs])
+        if not name and not any(details[:2]):
             raise table.error("this row names no person.", row)
-        last_details[name] = details if any(details) else last_details.get(name, details)
-        person.append(positions.setdefault((name, *last_details[name]), len(firsts)))
+        if name in last_details and not all(details):  # they may stand only on the first of someone's rows
+            details = tuple([new or old for new, old in zip(details, last_details[name], strict=True)])
+        last_details[name] = details
+        person.append(positions.setdefault((name, *details), len(firsts)))
         if person[-1] == len(firsts):
             firsts.append(row)
     return firsts, np.array(person, np.int64)
+
+
+def _tells_namesakes_apart(column: Column, names: list[str]) -> bool:
+    """A grade keeps one value under most names. A room changes with the item."""
+    if not TRAIT.make_up(column.header):
+        return False
+    values = Counter(name for name, cell in set(zip(names, column.cells, strict=True)) if cell)
+    return 0 < sum(count > 1 for count in values.values()) <= len(values) / 2
 
 
 def _latest(

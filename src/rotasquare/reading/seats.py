@@ -90,7 +90,7 @@ def _workable_rounds(answers: Answers, people: int, context: Context) -> int:
         needed = np.maximum(minimum, 0) * (capacity != 0)
         fills = max(needed.sum(0).max(), needed.sum(1).max()) <= people
         if fills and _seats_everyone(people, np.where(capacity == UNSTATED, people, capacity)):
-            return count
+            return int(count)
     return usual
 
 

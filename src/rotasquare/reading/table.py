@@ -13,11 +13,15 @@ from rotasquare.model.words import listed
 from rotasquare.reading.columns import Column
 from rotasquare.reading.files.limits import MAX_COLUMNS
 from rotasquare.reading.files.sheet import Sheet, column_letter
+from rotasquare.reading.vocabulary import CHOICE, NAME
 
 _TOP = 60  # rows among which the header is looked for
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff")) | {0xA0: " "}
 _SECOND_ROW_FILLERS = ("", "response", "open-ended response")
-_TOTAL = re.compile(r"(grand )?totals?:?|sum(me)?:?|average:?|mean:?|count:?|gesamt:?", re.IGNORECASE)
+_TOTAL = re.compile(r"(totals?|sum(me)?|average|mean|count|gesamt):?", re.IGNORECASE)  # or a surname
+_NEVER_A_NAME = re.compile(
+    r"(capacity|(sub|grand )totals?|total (points|tokens|score|bids|votes|seats|places)):?", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -152,12 +156,21 @@ def find_header(rows: Sequence[Sequence[str]]) -> int:
     common = sorted(index for index, count in use.items() if count > len(top) / 3)
     fullest = max(map(len, top))
     for at, filled in enumerate(top):
+        if at + 1 < len(top) and _spans_the_choices(rows[at], rows[at + 1]):
+            return at
         bare = sum(index not in filled for index in common[1:])  # the first column often has no header
         corner = fullest == 2 and filled == set(common[1:])
         is_remark = rows[at][0].startswith(("# ", "//")) and len(rows[at][0]) > 3 and len(filled) < fullest
         if (len(filled) >= 0.6 * fullest or corner) and bare <= (len(common) - 1) // 4 and not is_remark:
             return at
     return next(at for at, filled in enumerate(top) if len(filled) >= 0.6 * fullest)
+
+
+def _spans_the_choices(row: Sequence[str], below: Sequence[str]) -> bool:
+    """`Name, Choices`, merged over several columns, with the first person right below."""
+    cells = [cell for cell in row if cell.strip()]
+    is_header = len(cells) > 1 and NAME.make_up(row[0]) and CHOICE.make_up(cells[-1])
+    return is_header and bool(below[0].strip()) and not NAME.within(below[0])
 
 
 def _headers(rows: Sequence[list[str]], at: int) -> tuple[int, list[str], int, str | None]:
@@ -223,19 +236,21 @@ def _body(sheet: Sheet, header: int, start: int) -> tuple[list[int], list[str]]:
         for row in range(start, end)
         if rows[row][0].strip().casefold() == first and fold("".join(rows[row])) == heading
     }
+    totals = {row for row in range(start, end) if _NEVER_A_NAME.fullmatch(rows[row][0].strip())}
+    left_out = repeats | totals
     warnings = [
         f'{sheet.place(sheet.numbers[row])} ("{rows[row][min(_filled(rows[row]))].strip()[:40]}") was left '
         f"out as {'a repeat of the header' if row in repeats else 'a note or total'}."
-        for row in [*sorted(repeats)[:20], *range(end, len(rows))]
+        for row in [*sorted(left_out)[:20], *range(end, len(rows))]
     ]
-    return [row for row in range(start, end) if row not in repeats], warnings
+    return [row for row in range(start, end) if row not in left_out], warnings
 
 
 def _is_footer(sheet: Sheet, at: int, width: int) -> bool:
     cells = [cell.strip() for cell in sheet.rows[at] if cell.strip()]
     if width < 2:
         return False
-    if _TOTAL.fullmatch(cells[0]):
+    if _TOTAL.fullmatch(cells[0]) or _NEVER_A_NAME.fullmatch(cells[0]):
         return True
     set_off = sheet.numbers[at] > sheet.numbers[at - 1] + 1
     reads_as_a_note = re.match(

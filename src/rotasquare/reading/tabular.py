@@ -16,7 +16,7 @@ from rotasquare.reading.context import Context
 from rotasquare.reading.files.sheet import Sheet, Source
 from rotasquare.reading.layouts.amounts import repeated_rows
 from rotasquare.reading.layouts.detect import detect
-from rotasquare.reading.layouts.matrix_columns import scored_alike
+from rotasquare.reading.layouts.matrix_columns import doubtful_items, scored_alike
 from rotasquare.reading.layouts.wishes import Evidence, Layout, Wishes
 from rotasquare.reading.name_columns import Identity, find_identity
 from rotasquare.reading.options import LAYOUTS
@@ -156,7 +156,7 @@ def _candidate(sheet: Sheet, context: Context) -> _Candidate:
         )
     context.named, context.ignored = named, ignored
     turned, layout = detect(table, context)
-    if not options.header_row and _is_headless(layout.columns if layout else table.columns):
+    if not options.header_row and (_is_headless(table.columns) or (layout and _is_headless(layout.columns))):
         raise table.error(
             f"row {table.header_row} reads like an answer, so the header seems to be missing. "
             "Add a first row such as Name, Choice 1, Choice 2."
@@ -208,11 +208,12 @@ def _warn_of_unused(
             return wishes.choices is None or _WORDED.within(column.header)
         return column.share(lambda text: fold(text) in items) > 0.5 or _WORDED.within(column.header)
 
-    if layout.name == "matrix" and not context.catalogue and wishes.kind == "scores":
-        for column in (column for column in layout.columns if column.is_about_the_person):
-            context.warnings.append(
-                f"{table.place(None, column)}: this was read as an item. If it is not one, give --ignore."
-            )
+    if layout.name in ("matrix", "ticks") and not context.catalogue:
+        context.warnings += (
+            f"{table.place(None, column)}: this was read as an item. If it is not one, give --ignore."
+            for column in doubtful_items(layout.columns, wishes.kind)
+            if fold(column.header) in items
+        )
     if doubtful := [f'"{column.title[:60]}"' for column in columns if suspect(column)]:
         context.warnings.append(
             f"{table.place()}: {listed(doubtful, most=8)} could hold wishes, but did not fit the layout and "

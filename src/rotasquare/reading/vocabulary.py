@@ -51,8 +51,9 @@ class Words:
 
 CHILD = Words(
     "child* kid kids student* pupil* camper* participant* learner* scout son daughter attendee* resident "
-    "residents intern trainee* kind kindes schüler* teilnehmer* élève* enfant étudiant* alumn* aluno aluna "
-    "estudiante* niño niña hijo hija studente alunno leerling* deelnemer elev elevens uczeń ucznia oppilas"
+    "residents intern trainee* kind kindes schüler schülers schülerin* schüler*name schülernummer "
+    "teilnehmer* élève* enfant étudiant* alumn* aluno aluna estudiante* niño niña hijo hija studente alunno "
+    "leerling* deelnemer elev elevens uczeń ucznia oppilas"
 )
 PERSON = CHILD | Words(
     "agent agents person persons people who employee* staff member worker voter respondent doctor nurse "
@@ -79,7 +80,7 @@ FAMILY = Words(
 )
 NICKNAME = Words("nick_name preferred user_name display login spitzname benutzername")
 EMAIL = Words("e_mail* mail courriel correo")
-CODE = Words("id no nr num number # code index *nummer numéro código matri* roll uid studentid responseid")
+CODE = Words("id no nr num number # code index *nummer *numéro código matri* roll uid studentid responseid")
 TIME = Words(
     "time_stamp time date start_time start_date end_date completion_time recorded_date submitted* "
     "submission_date last_modified_time zeitstempel startzeit fertigstellungszeit horodat* marca_temporal "
@@ -89,13 +90,14 @@ TRAIT = Words(
     "grade grade_level year year_group age class form level homeroom house tent cabin bunk section gender "
     "sex pgy cohort campus room phone telephone mobile zip postcode gpa seniority birth born dob klasse "
     "stufe jahrgang* alter geschlecht telefon* classe niveau année grado curso edad clase turma idade anno "
-    "età klas leeftijd groep årskurs klass luokka klasa класс"
+    "età klas leeftijd groep årskurs klass luokka klasa класс sınıf ročník évfolyam years "
+    "years_of_service experience"
 )
 BOOKKEEPING = Words(
     "progress duration duration_in_seconds finished status response_type ip_address location_latitude "
     "location_longitude distribution_channel user_language external_reference collector_id "
     "external_data_reference q_recaptcha_score total total_points sum average mean count quiz_feedback "
-    "summe"
+    "summe gesamt"
 )
 MEASURE = Words(
     "price unit_price cost* amount quantity qty units debit credit balance tax vat salary revenue sales "

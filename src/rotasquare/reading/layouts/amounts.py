@@ -1,6 +1,7 @@
 """Reads ranks and scores, and tells which of the two a table holds."""
 
 import math
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,6 +17,11 @@ from rotasquare.reading.table import Table
 from rotasquare.reading.vocabulary import RANK, SCORE
 
 MOSTLY = 0.75  # of the lists being 1…k makes the rest mistakes in a ranking, not scores
+_MEANS = r"\s*(?:[-–=:(]|is|being|for|as|means)\s*(?:the |your )?"
+_HIGH_IS_GOOD = re.compile(
+    rf"\b([2-9]|\d\d+){_MEANS}(best|most|highest|favou?rite|top|love)\b|\b1{_MEANS}(least|worst|lowest|dislike)\b",
+    re.IGNORECASE,
+)
 
 
 def rough_amount(text: str) -> float:
@@ -94,8 +100,10 @@ def ranking_share(columns: Sequence[Column]) -> float:
 
 
 def stated_kind(heading: str, columns: Sequence[Column] = ()) -> str | None:
-    """What the cells (`1st`) or the question (`Rank these`) say."""
+    """What the cells (`1st`) or the question (`Rank these`, `5 = best`) say."""
     filled = [column for column in columns[:20] if column.filled]
+    if _HIGH_IS_GOOD.search(heading) or any(column.share(_HIGH_IS_GOOD.match) for column in filled):
+        return "scores"
     if filled and all(column.share(lambda text: number(text) is None) > 0.5 for column in filled):
         return "ranks"
     ranks, scores = RANK.within(heading), SCORE.within(heading)

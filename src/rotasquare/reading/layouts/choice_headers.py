@@ -46,7 +46,8 @@ def numbered_runs(columns: Sequence[Column]) -> list[list[Numbered]]:
 
 def first_choice_of(column: Column) -> str | None:
     """`Water` for `Water 1`."""
-    return next((each.stem for each in reversed(list(_readings(column))) if each.rank == 1), None)
+    last = max(reversed(list(_readings(column))), key=lambda each: not each.timed, default=None)
+    return last.stem if last and last.rank == 1 else None
 
 
 def _readings(column: Column) -> Iterator[Numbered]:

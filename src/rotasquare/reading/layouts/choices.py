@@ -7,17 +7,19 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
 
+import numpy as np
+
 from rotasquare.model.arrays import Ints
 from rotasquare.model.names import fold
 from rotasquare.model.words import listed
-from rotasquare.reading.cells import is_blank, is_round_name, number, ordinal, whole
+from rotasquare.reading.cells import is_blank, is_round_name, is_yes_or_no, number, ordinal, whole
 from rotasquare.reading.columns import Column
 from rotasquare.reading.context import Context
 from rotasquare.reading.layouts.amounts import MOSTLY, ranking_share
 from rotasquare.reading.layouts.choice_headers import Numbered, first_choice_of, numbered_runs
 from rotasquare.reading.layouts.item_names import ItemNames
 from rotasquare.reading.layouts.lists import Lists, WishList, arrange
-from rotasquare.reading.layouts.round_names import are_rounds
+from rotasquare.reading.layouts.round_names import are_rounds, in_order
 from rotasquare.reading.layouts.wishes import Entries, Evidence, Layout, Wishes
 from rotasquare.reading.table import Table
 from rotasquare.reading.vocabulary import (
@@ -40,8 +42,12 @@ _NEVER_ITEMS = Words(
 _SELDOM_ITEMS = BYSTANDER | COMMENT | NAME | Words("address phone line")
 _SAYS_ITEM = CHOICE | ITEM | SESSION
 _SPARE = Words("back_up alternat* reserve spare last_choice final_choice ersatz* réserve")
-_YES_OR_NO = re.compile(r"yes|no|y|n|maybe|true|false|ja|nein|oui|non|s[ií]", re.IGNORECASE)
+_OPINION = Words(
+    "maybe high medium low ok okay neutral love like dislike hate love_it like_it hate_it very somewhat not "
+    "interested strongly agree disagree"
+)
 _SAMPLE_ROWS = 200
+_FEW_ROWS = 12  # in which an item may by chance keep to one column
 
 
 @dataclass(frozen=True)
@@ -60,18 +66,20 @@ class _Run:
 def find(table: Table, columns: Sequence[Column], context: Context) -> Layout | None:
     candidates = [column for column in columns if not _holds_no_items(column, columns, context)]
     runs = [run for found in numbered_runs(candidates) for run in _judged(found, context)]
-    runs = _best(runs) or _unnumbered(candidates, context)
+    runs = _best([run for run in runs if not _SPARE.within(run.columns[0].header)] or runs) or _unnumbered(
+        candidates, context
+    )
     if not runs:
         return None
     runs = _with_lists_of_one(runs, candidates, context)
-    if len(runs) == 1:
-        runs = [_with_spare(runs[0], candidates)]
+    runs = _with_spares(runs, candidates)
     lists = arrange([WishList(run.heading, run.columns, run.items) for run in runs], context)
+    read = _read_times if _choose_times(runs, lists, context) else _read
     return Layout(
         f"choices-by-{lists.by}" if lists.by else "choices",
         [column for run in runs for column in run.columns],
         max(run.evidence for run in runs),
-        partial(_read, runs, lists, context),
+        partial(read, runs, lists, context),
     )
 
 
@@ -81,11 +89,15 @@ def _holds_no_items(column: Column, columns: Sequence[Column], context: Context)
     header = column.header
     if column.is_bookkeeping or column.holds_addresses or _NEVER_ITEMS.within(header):
         return True
-    if column.share(_YES_OR_NO.fullmatch) > 0.8:
+    if column.share(_is_opinion) > 0.8 or set(map(fold, column.answers)) == {"y", "n"}:
         return True
     if fold(header) == "first":  # beside Last, it is a name
         return not any(fold(other.header) == "second" for other in columns)
     return _SELDOM_ITEMS.within(header) and not _SAYS_ITEM.within(header)
+
+
+def _is_opinion(text: str) -> bool:
+    return len(text) > 1 and (is_yes_or_no(text) or _OPINION.make_up(text))  # X and Y can be items
 
 
 def _listed_share(columns: Sequence[Column], context: Context) -> float:
@@ -105,9 +117,8 @@ def _judged(found: list[Numbered], context: Context) -> list[_Run]:
     if context.catalogue and not forced and all(map(context.catalogue.has_name, (c.header for c in columns))):
         return []
     if not any(column.filled for column in columns):
-        return (
-            [_Run(first.stem, columns, [e.rank for e in found], Evidence.POSSIBLE)] if first.clarity else []
-        )
+        is_a_list = first.clarity or _is_round(first.stem)
+        return [_Run(first.stem, columns, [e.rank for e in found], Evidence.POSSIBLE)] if is_a_list else []
     evidence = _evidence(found, columns, context) or (Evidence.POSSIBLE if forced else None)
     if evidence is None:
         return []
@@ -127,10 +138,13 @@ def _judged(found: list[Numbered], context: Context) -> list[_Run]:
 def _evidence(found: list[Numbered], columns: list[Column], context: Context) -> Evidence | None:
     filled = [column for column in columns if column.filled]
     on_the_list = _listed_share(filled, context) > 0.5
-    worded = any(each.called for each in found) or (found[0].clarity > 0 and not found[0].key)
+    first = found[0]
+    worded = any(each.called for each in found) or (
+        first.clarity > 0 and (not first.key or _is_round(first.stem))
+    )
     if all(column.share(_is_figure) > 0.5 for column in filled):
         are_codes = all(column.share(lambda text: whole(text) is not None) > 0.5 for column in filled)
-        counted_off = found[0].clarity > 0 and ranking_share(filled) < MOSTLY
+        counted_off = first.clarity > 0 and ranking_share(filled) < MOSTLY
         called_so = worded or counted_off or (on_the_list and not _named_in_brackets(found, context))
         alone = len(found) == 1 and (not on_the_list or _named_in_brackets(found, context))
         return Evidence.WORDS if are_codes and called_so and not alone else None
@@ -138,7 +152,19 @@ def _evidence(found: list[Numbered], columns: list[Column], context: Context) ->
         return None
     if on_the_list or worded:
         return Evidence.WORDS if on_the_list or _repeat(filled) else Evidence.SHAPE
-    return Evidence.SHAPE if _are_choices(filled, distinct=not found[0].timed) else None
+    if _are_choices(filled, distinct=not first.timed):
+        return Evidence.SHAPE
+    if len(filled) < 2 or not _repeat(filled):
+        return None
+    if _is_round(first.stem) or _SAYS_ITEM.make_up(first.stem):
+        return Evidence.SHAPE
+    return (
+        Evidence.POSSIBLE if len(filled[0].cells) < _FEW_ROWS and _are_choices(filled, shared=0.1) else None
+    )
+
+
+def _is_round(stem: str) -> bool:
+    return is_round_name(stem.strip("_-–:. "))
 
 
 def _is_figure(text: str) -> bool:
@@ -163,14 +189,14 @@ def _rows(columns: Sequence[Column]) -> list[list[str]]:
     return [[fold(text) for text in row if not is_blank(text) and text != "0"] for row in rows]
 
 
-def _are_choices(columns: Sequence[Column], *, distinct: bool = True) -> bool:
+def _are_choices(columns: Sequence[Column], *, distinct: bool = True, shared: float = 0.4) -> bool:
     """The columns draw on the same names, and a row seldom repeats one."""
     rows = _rows(columns)
     homes = Counter(text for column in columns for text in set(map(fold, column.answers)))
     cells = [text for row in rows for text in row]
-    shared = sum(homes[text] > 1 for text in cells) >= 0.4 * len(cells)
+    overlap = sum(homes[text] > 1 for text in cells) >= shared * len(cells)
     unrepeated = sum(len(set(row)) == len(row) for row in rows) >= 0.75 * len(rows)
-    return len(columns) > 1 and shared and (unrepeated or not distinct)
+    return len(columns) > 1 and overlap and (unrepeated or not distinct)
 
 
 def could_be_codes(columns: Sequence[Column]) -> bool:
@@ -199,7 +225,14 @@ def _best(runs: list[_Run]) -> list[_Run]:
     if len(sure) == 1 and not sure[0].heading and CHOICE.within(sure[0].columns[0].header):
         return sure  # beside a plain `Choice 1`, `Last year 1` is no second list
     items = frozenset[str]().union(*(run.items for run in sure))
-    return [run for run in runs if run in sure or len(run.items & items) >= len(run.items) / 3]
+    timed = all(_is_round(run.heading) for run in sure)
+    return [
+        run
+        for run in runs
+        if run in sure
+        or len(run.items & items) >= len(run.items) / 3
+        or (timed and _is_round(run.heading) and len(run.columns) > 1)
+    ]
 
 
 def _follows_up(run: _Run, other: _Run) -> bool:
@@ -221,8 +254,7 @@ def _with_lists_of_one(runs: list[_Run], columns: Sequence[Column], context: Con
     singles = [
         run
         for run in singles
-        if _is_category(run.heading, context)
-        or (is_round_name(run.heading.strip("_ ")) and run.items & items)
+        if _is_category(run.heading, context) or (_is_round(run.heading) and run.items & items)
     ]
     return sorted(runs + singles, key=lambda run: run.columns[0].index) if singles else runs
 
@@ -231,13 +263,24 @@ def _is_category(heading: str, context: Context) -> bool:
     return context.catalogue is not None and fold(heading) in map(fold, context.catalogue.categories)
 
 
-def _with_spare(run: _Run, columns: Sequence[Column]) -> _Run:
-    """`Backup` right after the last numbered choice is one more."""
-    for column in columns:
-        follows = column.index == run.columns[-1].index + 1 and _SPARE.within(column.header)
-        if follows and len(run.items & set(map(fold, column.answers))) >= len(column.answers) / 2:
-            return replace(run, columns=[*run.columns, column], ranks=[*run.ranks, run.ranks[-1] + 1])
-    return run
+def _with_spares(runs: list[_Run], columns: Sequence[Column]) -> list[_Run]:
+    """Each `Backup` right after the last choice of a list is one more."""
+    items = frozenset[str]().union(*(run.items for run in runs))
+    used = {column for run in runs for column in run.columns}
+    spares = {
+        column.index: column
+        for column in columns
+        if column not in used
+        and _SPARE.within(column.header)
+        and len(items & set(map(fold, column.answers))) >= len(column.answers) / 2
+    }
+
+    def extended(run: _Run) -> _Run:
+        while spare := spares.get(run.columns[-1].index + 1):
+            run = replace(run, columns=[*run.columns, spare], ranks=[*run.ranks, run.ranks[-1] + 1])
+        return run
+
+    return list(map(extended, runs))
 
 
 def _unnumbered(columns: Sequence[Column], context: Context) -> list[_Run]:
@@ -270,9 +313,36 @@ def _unnumbered(columns: Sequence[Column], context: Context) -> list[_Run]:
 
 def _ask_alike(block: list[Column], context: Context) -> bool:
     """Headers that have nothing in common are more likely items, with words such as `Love it` below them."""
+    if not block[-1].header:  # one header spans them
+        return CHOICE.within(block[0].header)
     endings = Counter(fold(column.header)[-2:] for column in block)
     shared = Counter(word for column in block for word in set(words(column.header)))
     return max([*endings.values(), *shared.values()]) > 1 or _listed_share(block, context) > 0.5
+
+
+def _choose_times(runs: list[_Run], lists: Lists, context: Context) -> bool:
+    """`Surgery 1st choice` may hold `Block 2`: the list is the item's, and the choices are rounds."""
+    cells = {text for run in runs for column in run.columns for text in column.answers}
+    if len(runs) < 2 or not cells or context.options.layout or are_rounds(lists.names, context):
+        return False
+    if any(map(SESSION.within, cells)) or _listed_share(runs[0].columns, context) > 0.5:
+        return False
+    return are_rounds(list(cells), context) and not any(re.fullmatch(r"\w\d+", text) for text in cells)
+
+
+def _read_times(runs: list[_Run], lists: Lists, context: Context, table: Table, people: Ints) -> Wishes:
+    times = _read(runs, lists, replace(context, catalogue=None), table, people)
+    names, rounds = ItemNames(table, context), in_order(list(times.items), table.place(), context)
+    item_under = {
+        column.index: names.of_header(name, column)
+        for name, run in zip(lists.names, runs, strict=True)
+        for column in run.columns
+    }
+    item = np.array([item_under[index] for index in times.entries.column.tolist()], np.int64)
+    when = np.array([rounds.index(name) for name in times.items], np.int64)[times.entries.item]
+    context.notes.append("Each item has a list of choices, and they name rounds.")
+    entries = replace(times.entries, item=item, round=when)
+    return replace(times, entries=entries, items=names.names(), rounds=rounds, categories={})
 
 
 def _read(runs: list[_Run], lists: Lists, context: Context, table: Table, people: Ints) -> Wishes:

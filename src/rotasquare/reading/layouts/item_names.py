@@ -88,6 +88,8 @@ class ItemNames:
                 raise InputError(
                     f'{place}: "{name}" is not in the items table ({source}).{hint} '
                     "Correct it, or add it there; a capacity of 0 keeps it closed."
+                    + " If the column is no item, give --ignore."
+                    * (not self._typed)
                 )
             if at < 20:
                 self._context.warnings.append(
@@ -100,7 +102,7 @@ class ItemNames:
         for position, at in enumerate(rarest[: _MOST_COMPARISONS // max(1, len(found))]):
             name = found[at]
             commoner = [found[o] for o in rarest[position + 1 :] if counts[at] <= max(2, counts[o] // 2)]
-            parts = re.split(r"\s*[,;/]\s*", name)
+            parts = re.split(r"\s*[,;/=]\s*", name)
             if match := near_miss(name, commoner):
                 doubt = f'Did you mean "{match}"?'
             elif len(parts) > 1 and all(fold(part) in self._positions for part in parts):

@@ -12,6 +12,7 @@ from rotasquare.reading.cells import is_round_name
 from rotasquare.reading.columns import Column
 from rotasquare.reading.context import Context
 from rotasquare.reading.layouts.amounts import amounts, settle_kind, stated_kind
+from rotasquare.reading.layouts.choice_headers import numbered_runs
 from rotasquare.reading.layouts.item_names import ItemNames
 from rotasquare.reading.layouts.round_names import rounds_of_cells
 from rotasquare.reading.layouts.several_rows import Repeats
@@ -36,7 +37,8 @@ from rotasquare.reading.vocabulary import (
 _AMOUNT = RANK | SCORE | CHOICE
 _WHO = NAME | PERSON | TEAM | EMAIL
 _WHAT = ITEM | NAME | CODE
-_WHEN = ROUND | Words("date time when datum fecha")
+_WHEN = ROUND | Words("date start_date time when datum fecha")
+_BURDEN = Words("cost* penalty distance regret kosten coût")
 _COUNTED = re.compile(r"[^\W\d]* ?\d{1,2}")  # as rounds are in any language: Jakso 2
 
 
@@ -55,11 +57,17 @@ def find(rows: Repeats, context: Context) -> Layout | None:
     if MEASURE.make_up(amount.header) and not any(_WHO.within(column.header) for column in rows.person):
         return None  # a ledger, say
     rest = [column for column in rows.others if column is not amount]
+    if rows.often:  # the day on which someone answered is no round
+        rest = [column for column in rest if column in rows.varying or not column.holds_times]
     called = [c for c in rest if _is_item(c, context) or _is_round(c) or SESSION.make_up(c.header)]
+    if any(c in rows.varying and not _is_round(c) for c in called):  # nor is their own department an item
+        called = [c for c in called if c in rows.varying or _is_round(c) or not ITEM.within(c.header)]
     keys = [c for c in rest if c in called or (c in rows.varying and not c.is_bookkeeping)]
     alone = not any(c.holds_numbers and not c.is_aside and c not in called for c in rest)
     if not rows.often and not (worded and alone and any(_is_item(c, context) for c in called)):
         return None
+    if any(len(run) > 1 for run in numbered_runs(keys)):
+        return None  # choices, from people who share a surname or an address
     roles = _roles(keys, amount, context)
     if roles is None or (roles.item.holds_numbers and not worded and roles.item not in called):
         return None
@@ -73,6 +81,7 @@ def find(rows: Repeats, context: Context) -> Layout | None:
 def amount_column(rows: Repeats, context: Context) -> Column | None:
     numeric = [c for c in rows.others if c.holds_numbers and not _is_round(c) and not c.holds_times]
     if worded := [column for column in numeric if _AMOUNT.within(column.header)]:
+        worded = [column for column in worded if column in rows.varying] or worded
         fitting = [column for column in worded if stated_kind(column.header) == context.options.kind]
         return (fitting or worded)[0] if len(worded) <= 2 else None
     unworded = [c for c in numeric if c in rows.varying and not c.is_aside and not _is_item(c, context)]
@@ -153,6 +162,12 @@ def settle_amounts(
     table: Table, entries: Entries, people: Ints, shape: tuple[int, int], amount: Column, context: Context
 ) -> tuple[str, Entries]:
     """A person's ranks may start again in each round, or run across all the cells."""
+    if _BURDEN.within(amount.header) and not (context.options.kind or context.options.points):
+        context.ask_for(
+            ["kind"],
+            f"{table.place(None, amount)}: less seems to be better here. Give --ranks if 1 is best; "
+            "or else make the numbers negative, and give --scores.",
+        )
     stated = stated_kind(amount.header, [amount])
     if stated == "scores" and context.options.kind != "ranks" and not context.options.points:
         return stated, entries

@@ -1,5 +1,6 @@
 """Finds which columns of a table are items, and the item's name within each header."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -16,6 +17,11 @@ from rotasquare.reading.table import Table
 
 _BRACKETED = re.compile(r"(.*?)\s*\[(.+)\]")
 _DASHED = re.compile(r"(.+?)(?:\s+[-–]\s+|\s*>>\s*|(?<=[?:.])\s+|\?\.)(.+)")
+_ROUND = r"(?P<round>[^\W\d_]+(?: ?\d+)?)"
+_ROUND_AND_ITEM = (
+    re.compile(rf"{_ROUND}[ _:/-]+(?P<item>.+)"),
+    re.compile(rf"(?P<item>.+?)[ _:/(@-]+{_ROUND}\)?"),
+)
 _ASKING = vocabulary.RANK | vocabulary.SCORE | vocabulary.CHOICE
 _NO_WISHES = vocabulary.CAPACITY | vocabulary.MINIMUM | vocabulary.MEASURE
 _PERSONAL = vocabulary.Words(
@@ -38,7 +44,7 @@ def item_grids(table: Table, columns: Sequence[Column], context: Context) -> lis
     grids = _questions(table, columns, context)
     if not grids:
         chosen = _plain(table, columns, context)
-        return [_labelled(chosen)] if chosen else []
+        return (_crossed(chosen, context) or [_labelled(chosen)]) if chosen else []
     if len(grids) > 1 and ranking_share([column for grid in grids for column in grid.columns]) >= MOSTLY:
         return grids
     # A form may have other grids too, such as how sure the pupil feels about each subject.
@@ -126,7 +132,7 @@ def _plain(table: Table, columns: Sequence[Column], context: Context) -> list[Co
     if len(personal) <= len(likely) - max(2, len(personal) + 1):
         likely = [column for column in likely if column not in personal]
     asked = _asked_alike(likely)
-    core = asked or _ranked_together(likely, numeric)
+    core = asked or _without_total(_ranked_together(likely, numeric))
     if not core:
         return []
     chosen = {*core, *filter(listed, numeric)}
@@ -137,10 +143,23 @@ def _plain(table: Table, columns: Sequence[Column], context: Context) -> list[Co
     return [column for column in columns if column in chosen]
 
 
+def _without_total(columns: list[Column]) -> list[Column]:
+    """A last column that adds up the others is no item, whatever its header."""
+    if len(columns) < 3 or len(columns[0].cells) < 3 or ranking_share(columns) >= MOSTLY:
+        return columns
+    rows = [[number(text) or 0 for text in row] for row in zip(*(c.cells[:60] for c in columns), strict=True)]
+    adds_up = all(math.isclose(sum(row[:-1]), row[-1]) for row in rows)
+    return columns[:-1] if adds_up and len({tuple(row) for row in rows}) > 2 else columns
+
+
 def _joins(column: Column, between: bool, core: list[Column], table: Table) -> bool:
     """A column that nobody filled in is an item that nobody wants, unless its header says otherwise."""
     if any(column.cells):
         is_wish = not column.is_aside or (column.is_about_the_person and scored_alike(column, core))
+        if not between and vocabulary.MEASURE.make_up(column.header) and len(core) > 2:  # Sales, beside IT
+            return scored_alike(column, core) or (
+                column.holds_numbers and ranking_share([*core, column]) >= MOSTLY
+            )
         return between and (not column.filled or (column.number_share > 0 and is_wish))
     is_question = "?" in column.header or column.is_aside or vocabulary.EMAIL.within(column.header)
     follows = between or column.index > core[-1].index or column is not table.columns[0]
@@ -155,6 +174,18 @@ def scored_alike(column: Column, items: Sequence[Column]) -> bool:
     span = max(theirs) - min(theirs)
     inside = min(theirs) - span / 4 <= min(own) and max(own) <= max(theirs) + span / 4
     return inside and max(own) - min(own) >= span / 2
+
+
+def doubtful_items(columns: Sequence[Column], kind: str) -> list[Column]:
+    """Columns that were taken for items, but could be a grade or a question that nobody answered."""
+    first, *rest = columns
+    doubtful = [column for column in columns[-1:] if not column.filled]
+    if kind == "scores":
+        unlike = first.number_share and first.filled >= 10 and len(rest) > 2 and not scored_alike(first, rest)
+        doubtful += [
+            column for column in columns if column.is_about_the_person or (column is first and unlike)
+        ]
+    return doubtful
 
 
 def _numbers(columns: Sequence[Column]) -> list[float]:
@@ -204,14 +235,32 @@ def _ranked_together(likely: list[Column], numeric: list[Column]) -> list[Column
     return likely
 
 
+def _crossed(columns: list[Column], context: Context) -> list[Grid]:
+    """A grid for each round, where headers such as `Art (Mon)` or `Block 1 Art` pair every item with each."""
+    if context.catalogue and any(context.catalogue.has_name(column.header) for column in columns):
+        return []
+    for pattern in _ROUND_AND_ITEM:
+        found = [match for column in columns if (match := pattern.fullmatch(column.header[:200]))]
+        rounds = dict.fromkeys(match["round"] for match in found)
+        items = dict.fromkeys(match["item"] for match in found)
+        cells = {(match["round"], match["item"]): c for match, c in zip(found, columns, strict=False)}
+        is_grid = len(cells) == len(columns) == len(rounds) * len(items) and min(len(rounds), len(items)) > 1
+        fits = not isinstance(context.options.rounds, int) or context.options.rounds == len(rounds)
+        if is_grid and fits and all(map(is_round_name, rounds)) and not any(map(str.isdecimal, items)):
+            return [Grid(when, [cells[when, item] for item in items], list(items)) for when in rounds]
+    return []
+
+
 def _labelled(columns: list[Column]) -> Grid:
     """Each header without the question that all of them repeat."""
     headers = [column.header for column in columns]
     before = re.sub(r"\S*$", "", shared_start(headers))
     after = shared_start([header[len(before) :][::-1] for header in headers])[::-1]
     after = re.sub(r"^[^\s?]*", "", after)
+    if all(len(header) - len(before + after) < 3 for header in headers):  # Station A, Lab 1
+        before = re.sub(r"(?<!\S)[A-Z]\w* $", "", before)
     labels = [header[len(before) : len(header) - len(after)].strip(" \"'“”:-–") for header in headers]
-    says_enough = all(len(label) > 2 and not label.isdecimal() for label in labels)
+    says_enough = all(label and not label.isdecimal() for label in labels)
     if len(columns) > 1 and _is_question(before + after) and says_enough:
         return Grid(f"{before}…{after}", columns, labels)
     return Grid(before + after if len(columns) > 1 else "", columns, headers)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations, islice
@@ -47,6 +47,8 @@ def find(table: Table, columns: Sequence[Column], context: Context) -> Layout | 
 
 def _parts(text: str, mark: str, context: Context) -> list[str]:
     """A comma within a name is told by the items table, or by the small letter after it."""
+    if text.startswith('["') and text.endswith('"]'):  # as Power Automate copies a ranking
+        return re.split(r'", ?"', text[2:-2])
     parts: list[str] = []
     for part in filter(str.strip, text.split(mark)):
         joined = f"{parts[-1]}{mark}{part}" if parts else ""
@@ -61,7 +63,19 @@ def _parts(text: str, mark: str, context: Context) -> list[str]:
             parts[-1] = joined
         else:
             parts.append(part)
-    return [re.sub(r"^\d+[.)] +", "", part.strip()) if mark == "\n" else part.strip() for part in parts]
+    return [part.strip() for part in parts]
+
+
+def _split(texts: Iterable[str], mark: str, context: Context) -> dict[str, list[str]]:
+    """Numbers that count off every list, as in `1. Chess; 2. Art`, are no part of the names."""
+    split = {text: _parts(text, mark, context) for text in texts}
+    if all(
+        part.startswith((f"{at}. ", f"{at}) "))
+        for parts in split.values()
+        for at, part in enumerate(parts, 1)
+    ):
+        return {text: [part.split(None, 1)[1] for part in parts] for text, parts in split.items()}
+    return split
 
 
 def _question(column: Column, context: Context) -> _Question | None:
@@ -69,9 +83,11 @@ def _question(column: Column, context: Context) -> _Question | None:
     if column.holds_times or column.holds_addresses or (_FREE_TEXT.within(column.header) and not worded):
         return None
     mark = next((mark for mark in _MARKS if column.share(re.compile(re.escape(mark)).search) > 0.5), None)
+    if mark is None and _RANKING.within(column.header) and column.share(lambda text: ";" in text) > 0.2:
+        mark = ";"  # most people named only one
     if mark is None or (mark == "," and column.holds_numbers and not forced):
         return None
-    rows = [[fold(part) for part in _parts(text, mark, context)] for text in islice(column.answers, 200)]
+    rows = [list(map(fold, parts)) for parts in _split(islice(column.answers, 200), mark, context).values()]
     counts = Counter(part for row in rows for part in row)
     varied = len(counts) <= 0.7 * counts.total() or all(text.endswith(";") for text in column.answers)
     if not varied and not (forced or (worded and mark == ";")):
@@ -110,7 +126,7 @@ def _read(questions: list[_Question], lists: Lists, context: Context, table: Tab
 
 
 def _entries(column: Column, mark: str, when: int, names: ItemNames, context: Context) -> Entries:
-    split = {text: _parts(text, mark, context) for text in column.answers}
+    split = _split(column.answers, mark, context)
     counts = Counter(part for text in column.cells for part in split.get(text, ()))
     known: dict[str, int] = {}
     items, sizes = [], []

@@ -25,7 +25,8 @@ def find(rows: Repeats, context: Context) -> Layout | None:
     rest = [column for column in rows.others if column is not amount and column.header]
     timed = [column for column in rest if are_rounds([column.header], context) and not column.holds_times]
     rounds = timed if len(timed) > 1 else _one_filled(rest) or _sharing_items(rest, rows)
-    if not (rows.often or context.options.layout or (rounds is timed and RANK.make_up(amount.header))):
+    one_wish_each = rounds is timed and RANK.make_up(amount.header) and _one_filled(timed)
+    if not (rows.often or context.options.layout or one_wish_each):
         return None
     are_numbers = all(column.holds_numbers for column in rounds if column.filled)
     if len(rounds) < 2 or (are_numbers and not RANK.make_up(amount.header)):

@@ -20,21 +20,18 @@ _EDGES = " \t-–—:;,._?*#()[]"
 
 
 def rounds_of_cells(table: Table, column: Column, context: Context) -> tuple[Names, Ints]:
-    """The rounds in a column, and the round of each row.
-
-    They are sorted only by full dates or by one prefix and a number. Anything else, such as July to June or
-    11:00 before 1:30, stays as it first appears.
-    """
+    """The rounds in a column, and the round of each row."""
     if "" in column.cells:
         raise table.error_at(column, "", "this row names no round.")
     spelling: dict[str, str] = {}
     canonical = {text: spelling.setdefault(fold(text), text) for text in dict.fromkeys(column.cells)}
-    names = _in_order(list(spelling.values()), table.place(None, column), context)
+    names = in_order(list(spelling.values()), table.place(None, column), context)
     position = {name: at for at, name in enumerate(names)}
     return names, np.fromiter((position[canonical[text]] for text in column.cells), np.int64, len(table))
 
 
-def _in_order(names: list[str], place: str, context: Context) -> Names:
+def in_order(names: list[str], place: str, context: Context) -> Names:
+    """Sorted only by full dates, or by one prefix and a number. July to June stays as it is."""
     numbered = [match for name in names if (match := _NUMBERED.fullmatch(name))]
     if len(numbered) == len(names) and len({fold(match[1]) for match in numbered}) == 1:
         return tuple(match[0] for match in sorted(numbered, key=lambda match: int(match[2])))

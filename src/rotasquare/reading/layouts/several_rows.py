@@ -38,10 +38,12 @@ def repeats(table: Table, columns: Sequence[Column], context: Context) -> Repeat
     count = len(set(keys))
     if count == len(keys):
         return Repeats(person, others, [], often=False)
-    varying = [
-        column
-        for column in others
-        if len({(key, cell) for key, cell in zip(keys, column.cells, strict=False)}) > 1.25 * count
-        and column.filled
-    ]
+
+    def varies(column: Column) -> bool:
+        pairs = set(zip(keys, column.cells, strict=False))
+        if column.is_about_the_person:  # namesakes and blanks make a grade vary a little
+            return sum(bool(cell) for _, cell in pairs) > 1.5 * count
+        return len(pairs) > 1.25 * count
+
+    varying = [column for column in others if column.filled and varies(column)]
     return Repeats(person, others, varying, often=count <= 0.7 * len(keys))

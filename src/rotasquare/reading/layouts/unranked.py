@@ -1,12 +1,12 @@
 """Tables with no ranks or scores: ticks under the items, or names alone beside an items table."""
 
-import re
 from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from rotasquare.model.arrays import Ints
+from rotasquare.reading.cells import is_yes_or_no, tick
 from rotasquare.reading.columns import Column
 from rotasquare.reading.context import Context
 from rotasquare.reading.layouts.item_names import ItemNames
@@ -14,9 +14,6 @@ from rotasquare.reading.layouts.matrix_columns import bare_label
 from rotasquare.reading.layouts.wishes import NOTHING, Entries, Evidence, Layout, Wishes
 from rotasquare.reading.name_columns import find_identity
 from rotasquare.reading.table import Table
-
-_TICK = re.compile(r"[x×✓✔☑✅]\ufe0f?|y|yes|true|wahr|vrai|ja|oui|s[iíì]|sim", re.IGNORECASE)
-_NO_TICK = re.compile(r"☐|n|no|false|falsch|faux|nein|nee|nej|non|não", re.IGNORECASE)
 
 
 def find(table: Table, columns: Sequence[Column], context: Context) -> Layout | None:
@@ -30,22 +27,24 @@ def find(table: Table, columns: Sequence[Column], context: Context) -> Layout | 
 
 
 def _ticked(columns: Sequence[Column], context: Context) -> list[Column]:
-    """With those between them that nobody ticked. A question of its own, such as on consent, is no item."""
+    """With those that nobody ticked. A question of its own, such as on consent, is no item."""
     likely = [c for c in columns if c.header and not c.is_aside and not c.header.endswith("?")]
-    marked = [c for c in likely if c.share(lambda t: _TICK.fullmatch(t) or _NO_TICK.fullmatch(t)) > 0.5]
+    marked = [c for c in likely if c.share(is_yes_or_no) > 0.5]
     if len(marked) < 2:
         return []
-    ticked = [c for c in likely if c in marked or (not c.filled and c.index > marked[0].index)]
+    ticked = [c for c in likely if c in marked or not c.filled]
     catalogue = context.catalogue
-    return [c for c in ticked if catalogue and catalogue.has_name(bare_label(c.header))] or ticked
+    if listed := [c for c in ticked if catalogue and catalogue.has_name(bare_label(c.header))]:
+        return listed
+    return ticked if len(ticked) > 2 or ticked == likely or context.options.layout else []
 
 
 def _read_ticks(columns: list[Column], context: Context, table: Table, people: Ints) -> Wishes:
     names, parts = ItemNames(table, context), []
     for column in table.own(columns):
-        ticks = {text for text in column.answers if _TICK.fullmatch(text)}
+        ticks = set(filter(tick, column.answers))
         for text in column.answers:
-            if text not in ticks and not _NO_TICK.fullmatch(text):
+            if not is_yes_or_no(text):
                 raise table.error_at(column, text, f'"{text[:60]}" is neither a tick, such as x, nor blank.')
         scores = np.array([1 if text in ticks else np.nan for text in column.cells])
         parts.append(Entries.of(column, names.of_header(bare_label(column.header), column), 0, scores))

@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 from rotasquare.model.names import Directory
 from rotasquare.model.problem import Problem
 from rotasquare.model.words import listed
-from rotasquare.reading.cells import is_blank
+from rotasquare.reading.cells import is_blank, is_round_name
 from rotasquare.reading.columns import Column
 from rotasquare.reading.files.sheet import Sheet
 from rotasquare.reading.name_columns import find_identity
 from rotasquare.reading.rounds import round_positions
 from rotasquare.reading.stored.written import Named, Placement, WrittenSchedule
 from rotasquare.reading.table import Table
-from rotasquare.reading.vocabulary import ITEM, ROUND, SESSION
+from rotasquare.reading.vocabulary import CHOICE, ITEM, ROUND, SESSION
 
 _IDLE = re.compile(r"\(?(free|idle|away|off|absent|unassigned|no placement)\)?", re.IGNORECASE)
 
@@ -32,20 +32,32 @@ def from_plain_table(table: Table, problem: Problem, warnings: list[str]) -> Wri
     if sum(bool(people.matches(c.header)) for c in table.columns) > len(table.columns) / 2:
         table = table.transposed()
     names, name_columns = _people_column(table, people)
+    if people.matches(" ".join(column.header for column in name_columns)):
+        raise table.error(
+            f"row {table.header_row} names a person, so the header seems to be missing. "
+            f"Add a first row such as Name, {', '.join(problem.rounds[:3])}."
+        )
     others = [column for column in table.columns if column not in name_columns]
-    what = next((c for c in others if ITEM.make_up(c.header)), None)
-    when = next((c for c in others if (ROUND | SESSION).make_up(c.header)), None)
-    if what and when:
-        placements = list(_rows(table, names, name_columns[0], what, when))
+    if roles := _item_and_round(others, problem):
+        placements = list(_rows(table, names, name_columns[0], *roles))
     else:
         rounds, more = round_columns(table, others, problem, known=())
         rounds = _in_order(table, rounds, problem, more)
-        placements, warnings = (
-            list(placements_in(table, names, name_columns[0], rounds, problem.items)),
-            warnings + more,
-        )
+        placements = list(placements_in(table, names, name_columns[0], rounds, problem.items))
+        warnings += more
     warnings += table.warnings
     return WrittenSchedule(table.sheet.file, placements, table.sheet, names, is_ours=False, warnings=warnings)
+
+
+def _item_and_round(columns: list[Column], problem: Problem) -> tuple[Column, Column] | None:
+    """Of a table with a row for each placement, by their headers or else by their cells."""
+    items, rounds = Directory(problem.items, "item"), Directory(problem.rounds, "round")
+    holding = [column for column in columns if column.share(items.matches) > 0.5]
+    what = [c for c in columns if ITEM.make_up(c.header)] or (holding if len(holding) == 1 else [])
+    rest = [column for column in columns if column not in what[:1]]
+    when = [c for c in rest if (ROUND | SESSION).make_up(c.header) and not is_round_name(c.header)]
+    when = when or [column for column in rest if column not in holding and column.share(rounds.matches) > 0.5]
+    return (what[0], when[0]) if what and when else None
 
 
 def _people_column(table: Table, people: Directory) -> tuple[list[str], list[Column]]:
@@ -65,7 +77,10 @@ def round_columns(
     rounds = [
         column
         for column, position in zip(columns, positions, strict=True)
-        if position is not None or column.header in known or column.share(items.matches) > 0.3
+        if position is not None
+        or column.header in known
+        or (is_round_name(column.header) and not column.filled)
+        or (column.share(items.matches) > 0.3 and not CHOICE.within(column.header))
     ]
     if not rounds:
         raise table.error(
@@ -82,6 +97,10 @@ def _in_order(table: Table, rounds: list[Column], problem: Problem, warnings: li
     unnamed = problem.rounds == tuple(f"Round {number}" for number in range(1, len(rounds) + 1))
     if not unnamed or any(position is not None for position in round_positions(problem.rounds, headers)):
         return rounds
+    numbers = [re.sub(r"\D", "", header) for header in headers]
+    if set(numbers) == {str(number) for number in range(1, len(rounds) + 1)}:
+        rounds = [rounds[numbers.index(str(number))] for number in range(1, len(rounds) + 1)]
+        headers = [column.header for column in rounds]
     warnings.append(
         f"{table.place()}: {listed(headers)} were taken for {listed(problem.rounds)}, in that order."
     )
