@@ -173,3 +173,14 @@ print(result.gap < 0.1, sum("Compiling" in (note or "") for note in notes))
         [sys.executable, "-c", script], env=environment, capture_output=True, text=True, check=True
     )
     assert ran.stdout.split() == ["True", "1"]
+
+
+def test_a_partial_plan_with_no_wishes_shares_out_every_seat():
+    result = rs.solve(rs.Problem(np.zeros((6, 3)), rounds=3), complete=False, effort=100)
+    placements = Counter(agent for agent, _, _ in result.allocation.triples())
+    assert (result.status, result.value, result.bound) == ("optimal", 0, 0)
+    assert placements.total() == 9 and len(placements) == 6
+
+
+def test_subnormal_values_are_still_told_apart():
+    assert rs.solve(rs.Problem([[1e-320, 2e-320]], rounds=1)).value == 2e-320

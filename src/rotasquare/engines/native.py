@@ -4,7 +4,8 @@ A module of kernels declares each with `@kernel(signature)`. Importing it loads 
 the cache lacks one, `load` has another process compile the module, so the caller keeps its deadline, and the
 cache is filled for the next run even if this one ends first.
 
-Keep a kernel and all that it calls in one file: Numba does not notice a change to a callee elsewhere.
+Numba does not notice a change to a callee in another file. After editing a module that other kernels import,
+delete the `__pycache__` beside it.
 """
 
 import atexit

@@ -42,5 +42,8 @@ def to_weights(values: Floats, placements: int) -> tuple[Ints, Scale]:
         least = Fraction(placements, _LARGEST_SUM)
         scale = Scale(largest * max(wanted, least), exact=False, fine=wanted >= least)
     weights = np.empty(layer.shape, np.int64)
-    np.rint(layer / float(scale.unit), out=weights, casting="unsafe")
+    shift = 200 if largest < 1e-250 else 0  # the unit of subnormal values is too small for a float
+    scaled = np.ldexp(layer, shift)
+    scaled /= float(scale.unit * 2**shift)
+    np.rint(scaled, out=weights, casting="unsafe")
     return np.broadcast_to(weights, values.shape), scale

@@ -4,6 +4,8 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+import numpy as np
+
 from rotasquare.audit.fairness import check_requirable, judge
 from rotasquare.audit.violations import check_setting, violations
 from rotasquare.audit.welfare import total, utilities
@@ -90,6 +92,8 @@ def _search(
     problem: Problem, options: Options, plan: PreviousPlan | None, budget: Budget, reporter: Reporter
 ) -> Outcome:
     if options.method not in PAPER_METHODS:
+        if not options.complete and not problem.values.any():
+            return _share_out(problem, options, plan, budget)
         return Goal(problem, options, plan.past if plan else None, reporter).pursue(budget)
     from rotasquare.paper.methods import run
 
@@ -97,6 +101,17 @@ def _search(
         return Goal(problem, replace(options, method="exact"), None, reporter).pursue(budget)
 
     return run(problem, options, budget, exact)
+
+
+def _share_out(problem: Problem, options: Options, plan: PreviousPlan | None, budget: Budget) -> Outcome:
+    """With no wishes all partial schedules tie, but the empty one helps nobody: fill as many seats as fit."""
+    eager = problem.replace(values=np.ones(problem.values.shape[:2]))
+    evenly = replace(options, objective="egalitarian", require=())
+    found = _search(eager, evenly, plan, budget, Reporter(None, 0))
+    best_anyway = found.allocation is not None and plan is None
+    return replace(
+        found, status="optimal" if best_anyway else found.status, bound=None if found.bound is None else 0
+    )
 
 
 def _result(

@@ -84,9 +84,8 @@ def _pass_messages(task: Task, best: Incumbent, budget: Budget, prove: bool, flo
         return float(utilities.sum() - (0 if floor is None else 20 * np.maximum(floor - utilities, 0).sum()))
 
     rng = np.random.default_rng(task.seed)
-    with Search(Field(relaxation, rng, protective=floor is not None), merit, budget, rng) as search:
-        if floor is not None:
-            search.aim = lambda: floor
+    field = Field(relaxation, rng, protective=floor is not None)
+    with Search(field, merit, budget, rng, floor=None if floor is None else lambda: floor) as search:
         search.run(best, budget.portion(0.3), patience=0.1)
         if not best.settled and not budget.spent():
             relaxation.converge(budget.portion(0.05), precision=0.03, goal=best.score + 1)

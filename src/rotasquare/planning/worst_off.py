@@ -21,7 +21,7 @@ from rotasquare.planning.sums import build_greedily, relax
 _SMALL = 2_000  # choices
 _PROVABLE = 30_000
 _TRIPLES_FOR_CAPS = 200_000  # so many are spent on the best bundles of the likely worst off
-_AMBITION = 0.25  # passes protect a floor this far from the best so far towards the bound
+_AMBITION = 0.35  # passes protect a floor this far from the best so far towards the bound
 _SOFTNESS = 0.7  # of the soft minimum, in the gains' spread
 
 
@@ -87,12 +87,12 @@ def _pass_messages(task: Task, best: Incumbent, budget: Budget, prove: bool) -> 
         """A soft minimum, which also notices when fewer agents are near the least utility."""
         return -float(np.logaddexp.reduce(earned(task.gains, grid) / (-_SOFTNESS * field.unit)))
 
-    with Search(field, merit, budget, rng) as search:
-        search.aim = lambda: (
-            best.bound
-            if best.grid is None
-            else min(best.bound, best.score + max(_AMBITION * (best.bound - best.score), 1))
-        )
+    def floor() -> float:
+        if best.grid is None:
+            return best.bound
+        return min(best.bound, best.score + max(_AMBITION * (best.bound - best.score), 1))
+
+    with Search(field, merit, budget, rng, floor=floor, levelling=is_tight(task)) as search:
         if not is_tight(task):
             search.run(best, budget.portion(0.35), patience=0.05 * budget.scale)
             if best.grid is not None:

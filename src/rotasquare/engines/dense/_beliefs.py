@@ -32,11 +32,11 @@ def _odds(state: Singles, at: int) -> Lanes:
     return lesser(odds * load(state, at + FROM_CELL), 1e20)
 
 
-@kernel("void(f4[:,:,:,:,::1], f4[:,:,:,::1], f4, f4, f4[::1], f4[:,:,::1], f4, f4[:,:,::1])")
+@kernel("void(f4[:,:,:,:,::1], f4[:,:,:,::1], f4[:,:,::1], f4, f4[::1], f4[:,:,::1], f4, f4[:,:,::1])")
 def reset(
     state: Singles,
     costs: Singles,
-    beta: float,
+    betas: Singles,
     floor: float,
     noise: Singles,
     favourites: Singles,
@@ -49,11 +49,10 @@ def reset(
         for line in range(0, lines, LANES):
             at = item * lines + line
             cost, apart = load(costs, at), load(favourites, line) - item
-            field = beta * cost + load(noise, at) + bonus * above(0.5, apart * apart)
+            field = load(betas, line) * cost + load(noise, at) + bonus * above(0.5, apart * apart)
             # A cost far beyond the rest is a penalty that someone meant, and sinks through the floor.
-            weight = rough_exp(field, greater(floor + 4.0 * lesser(cost + 6.0, 0.0), -70.0)) * above(
-                cost, -1e20
-            )
+            least = greater(floor + 4.0 * lesser(cost + 6.0, 0.0), -70.0)
+            weight = rough_exp(field, least) * above(cost, -1e20)
             store(state, 4 * at, weight)
             for message in (FROM_ROUND, FROM_ITEM, FROM_CELL):
                 store(state, 4 * at + message, spread(1.0))

@@ -48,8 +48,11 @@ class Field:
         Schedules are best where `beta` times their loss against the bound is about one and a half times the
         LP's freedom. That holds from Latin squares, at about 17, to nearly whole LPs, at several hundred.
         """
-        loss = self._prices.bound - float(earned(self._prices.gains, grid) @ self._prices.weights)
+        loss = self._prices.bound - float(self.utilities(grid) @ self._prices.weights)
         return (1.6 if self.gains is None else 1.35) * (self._freedom + 5) * self.unit / max(loss, 1)
+
+    def utilities(self, grid: Ints) -> Ints:
+        return earned(self._prices.gains, grid)
 
     def targets(self, utility: float) -> Singles:
         return packed(np.full(len(self._prices.gains), utility / self.unit), -1e6).reshape(-1, LANES)

@@ -8,8 +8,9 @@ import numpy as np
 from rotasquare.engines.dense import _beliefs, _messages
 from rotasquare.engines.dense._messages import SEATS, SLACK, SPARE, TILT
 from rotasquare.engines.dense.field import Field
-from rotasquare.engines.dense.layout import LANES, Singles, zeros
+from rotasquare.engines.dense.layout import LANES, Singles, blocked, zeros
 from rotasquare.model.allocation import IDLE
+from rotasquare.model.arrays import Floats
 
 
 class Passes:
@@ -33,9 +34,22 @@ class Passes:
         self._slices = [slice(*ends) for ends in pairwise(items * np.arange(team_size + 1) // team_size)]
         self.targets: Singles | None = None  # with `field.gains`: the utilities to bring the agents up to
 
-    def begin(self, beta: float, favourites: Singles, bonus: float, rng: np.random.Generator) -> None:
-        """A larger `beta` follows the reduced costs more closely. `favourites` is as from `choices`."""
+    def begin(
+        self,
+        beta: float,
+        favourites: Singles,
+        bonus: float,
+        rng: np.random.Generator,
+        claims: Floats | None = None,
+    ) -> None:
+        """A larger `beta` follows the reduced costs more closely. `favourites` is as from `choices`.
+
+        `claims` multiplies `beta` for each agent.
+        """
         field = self.field
+        betas = np.full_like(self._round_slack, beta)
+        if claims is not None:
+            betas *= blocked(claims[:, None])
         for slack, costs in ((self._round_slack, field.round_costs), (self._item_slack, field.item_costs)):
             np.exp(np.maximum(-beta * costs, -30), out=slack, where=costs < np.inf)
         self._cells[..., SLACK], self._cells[..., TILT] = (
@@ -46,7 +60,7 @@ class Passes:
         # The last few places need poor triples. Treating the poorest alike closes sooner, but sinks an agent.
         floor = -30 if self._shield is None else -50
         _beliefs.reset(
-            self._state, field.costs, beta, floor, field.noise(rng), favourites, bonus, self._round_lines[0]
+            self._state, field.costs, betas, floor, field.noise(rng), favourites, bonus, self._round_lines[0]
         )
         if self._shield is not None:
             self._shield[:] = 0

@@ -25,14 +25,23 @@ _MOST_WALKERS = 64
 class Search:
     """Use it in a `with` block. `run` can be called again, and goes on where it stopped.
 
-    `merit` ranks a walker's schedules. A protective field also needs `aim`: the utility to bring all up to.
+    Args:
+        merit: ranks a walker's schedules.
+        floor: for a protective field, the utility to bring everyone up to.
+        levelling: whether the better off may lose so that the worse off gain.
     """
 
     def __init__(
-        self, field: Field, merit: Callable[[Ints], float], budget: Budget, rng: np.random.Generator
+        self,
+        field: Field,
+        merit: Callable[[Ints], float],
+        budget: Budget,
+        rng: np.random.Generator,
+        *,
+        floor: Callable[[], float] | None = None,
+        levelling: bool = False,
     ) -> None:
-        self.aim: Callable[[], float] | None = None
-        self._field = field
+        self._field, self._floor = field, floor
         size, threads = field.costs.size, min(budget.threads, _MOST_WALKERS)
         shared = size >= _SHARED_FROM
         team = min(threads, len(field.costs), size // _TRIPLES_PER_THREAD) if shared else 1
@@ -47,7 +56,9 @@ class Search:
             eights=min(max(round(4e-4 / self._sweep_work / 8), 1), 4),
         )
         self._walkers = [
-            Walker(Passes(field, self._pool if team > 1 else None, team), pace, merit, own)
+            Walker(
+                Passes(field, self._pool if team > 1 else None, team), pace, merit, own, levelling=levelling
+            )
             for own in rng.spawn(1 if shared else threads)
         ]
 
@@ -74,8 +85,8 @@ class Search:
                     last_gain = worked if best.score > before else min(last_gain, worked)
 
     def _step(self, sweeps: int) -> None:
-        if self.aim is not None:
-            targets = self._field.targets(self.aim())
+        if self._floor is not None:
+            targets = self._field.targets(self._floor())
             for walker in self._walkers:
                 walker.passes.targets = targets
         others = [self._pool.submit(walker.work, sweeps) for walker in self._walkers[1:]]

@@ -9,7 +9,7 @@ import numpy as np
 from rotasquare.engines.dense.layout import Singles
 from rotasquare.engines.dense.passes import Passes
 from rotasquare.model.allocation import IDLE
-from rotasquare.model.arrays import Ints
+from rotasquare.model.arrays import Floats, Ints
 
 _FIRST_BETA = 14.0
 _PATIENCE = 150  # attempts without a gain before a fresh start
@@ -33,19 +33,26 @@ class Walker:
     """Its steps are a generator that yields the sweeps done, so that it can pause anywhere in a pass."""
 
     def __init__(
-        self, passes: Passes, pace: Pace, merit: Callable[[Ints], float], rng: np.random.Generator
+        self,
+        passes: Passes,
+        pace: Pace,
+        merit: Callable[[Ints], float],
+        rng: np.random.Generator,
+        *,
+        levelling: bool = False,
     ) -> None:
+        self._arrears = np.zeros(len(passes.grid)) if levelling else None
         self.passes, self._pace, self._merit, self._rng = passes, pace, merit, rng
         self.found: list[Ints] = []
         self._beta = _FIRST_BETA
         self._attempts, self._highest = 0, 0.0
         self._steps = self._walk()
-        self._debt = 0
+        self._sweeps_due = 0
 
     def work(self, sweeps: int) -> None:
-        self._debt += sweeps
-        while self._debt > 0:
-            self._debt -= next(self._steps)
+        self._sweeps_due += sweeps
+        while self._sweeps_due > 0:
+            self._sweeps_due -= next(self._steps)
 
     def close(self) -> None:
         """Lets go of the passes' memory now, not at the next garbage collection."""
@@ -67,13 +74,13 @@ class Walker:
         """A greedy pass that may stall, then repairs that keep most of it at ever lower `beta`."""
         passes, rng = self.passes, self._rng
         beta = first_beta = self._beta * math.exp(0 if fresh else rng.normal(0, 0.15))
-        passes.begin(beta, favourites, rng.uniform(0.15, 0.55), rng)
+        passes.begin(beta, favourites, rng.uniform(0.15, 0.55), rng, self._claims())
         done = yield from self._pass(self._pace.fresh if fresh else 2 * self._pace.guided)
         for factor, bonus in _REPAIRS:
             if done:
                 break
             beta *= factor
-            passes.begin(beta, passes.choices(), bonus, rng)
+            passes.begin(beta, passes.choices(), bonus, rng, self._claims())
             done = yield from self._pass(self._pace.guided)
 
         self._attempts += 1
@@ -85,6 +92,15 @@ class Walker:
         wanted = min(max(wanted, first_beta / 4), 6 * first_beta)
         self._beta *= (wanted / self._beta) ** max(self._attempts**-0.5, 0.1)
         return done
+
+    def _claims(self) -> Floats | None:
+        """The last few places of a pass need poor triples. This steers them to the better off."""
+        if self._arrears is None:
+            return None
+        utilities = self.passes.field.utilities(self.passes.grid)
+        behind = (utilities.mean() - utilities) / (utilities.std() or 1)
+        self._arrears = np.clip(0.6 * self._arrears + 0.25 * behind, -1, 0.7)
+        return np.exp(self._arrears)
 
     def _pass(self, sweeps: int) -> Generator[int, None, bool]:
         """Reinforces gently at first, which gives good schedules, and firmly at last, which breaks ties."""
@@ -100,9 +116,8 @@ class Walker:
             unchanged = unchanged + chunk if faults == before else 0
             stale = stale + chunk if faults >= fewest else 0
             if strength < _FIRMEST:
-                strength *= (
-                    4 if unchanged >= _LOCKED else growth
-                )  # only a repair will help, so hurry on to it
+                locked = unchanged >= _LOCKED  # only a repair will help, so hurry on to it
+                strength *= 4 if locked else growth
                 fewest = faults
             else:
                 fewest = min(fewest, faults)
