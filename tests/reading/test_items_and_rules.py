@@ -79,6 +79,7 @@ def test_ways_to_close_an_item_in_one_round(read, table):
 def test_doubtful_columns_of_an_items_table_are_pointed_out(read):
     assert warned(read(items="Name,Mon,Tue,Staff\nArt,4,4,1\nChess,5,5,2"), '"Staff"', "round")
     assert warned(read(items="Name,Day,Seats\nArt,Mon,4\nChess,Tue,5", rounds=2), '"Day" went unread')
+    assert warned(read(items="Name,Seats,Category\nArt,4,Calm\nChess,5,Clam", rounds=2), '"Clam" and "Calm"')
 
 
 def test_an_items_table_is_found_behind_a_cover_sheet(read, tmp_path):

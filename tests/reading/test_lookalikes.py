@@ -100,6 +100,37 @@ def test_choices_that_name_rounds(read):
     ]
 
 
+def test_codes_with_a_point_are_no_scores(read):
+    assert wishes(read("Name,Choice 1,Choice 2|Ann,1.1,1.10|Bo,1.10,2.1", rounds=1)) == {"1.1": 2, "1.10": 1}
+
+
+def test_a_category_that_sounds_like_a_backup(read):
+    problem = read(
+        "Name,Sport 1,Sport 2,Alternative art 1,Alternative art 2|Ann,A,B,C,D|Bo,B,A,D,C", rounds=1
+    )
+    assert wishes(problem) == {"A": 2, "B": 1, "C": 2, "D": 1}
+
+
+def test_rounds_under_other_names_are_matched_by_their_numbers(read):
+    problem = read("Name,P2_1,P2_2,P1_1,P1_2|Ann,A,B,B,A", "Name,Period 1,Period 2|A,1,1|B,1,1")
+    assert wishes(problem) == {"B": 2, "A": 1}
+
+
+def test_qualtrics_with_only_a_student_number(read):
+    problem = read(
+        "Finished,ResponseId,Q1,Q2_1,Q2_2,Q2_3|"
+        "Finished,Response ID,Please type your 3-digit student ID,Rank - A,Rank - B,Rank - C|"
+        "True,R_1,701,1,-99,2|True,R_2,702,2,1,3",
+        rounds=1,
+    )
+    assert (problem.agents, wishes(problem, "701")) == (("701", "702"), {"A": 3, "C": 2})
+
+
+def test_an_afternoon_written_before_the_time(read):
+    rows = "2026/01/05 上午 11:00:00,a@x.org,Ann,A,B|2026/01/05 下午 1:00:00,a@x.org,Ann,B,A"
+    assert wishes(read(f"Timestamp,Email,Name,Choice 1,Choice 2|{rows}", rounds=1)) == {"B": 2, "A": 1}
+
+
 def test_a_category_may_have_one_choice(read):
     items = "Name,Category|Art,Land|Chess,Land|Swim,Water"
     problem = read("Name,Land 1,Land 2,Water 1|Ann,Art,Chess,Swim|Bo,Chess,Art,Swim", items, rounds=2)
@@ -110,7 +141,7 @@ def test_a_category_may_have_one_choice(read):
     "lines",
     [
         "Name,Art,Chess,Yoga,Total (must be 12)|Ann,7,2,3,12|Bo,2,9,1,12",
-        "Name,Art,Chess,Yoga,Check|Ann,7,2,3,12|Bo,2,9,1,12|Cy,3,1,9,13",
+        "Name,Art,Chess,Yoga,Check|Ann,7,2,3,12|Bo,2,9,1,12|Cy,3,1,9,13|Di,0,4,4,8",
         "Name,Art,Chess,Yoga|Capacity,9,9,9|Ann,7,2,3|Bo,2,9,1|Total points,9,11,4",
         "Name,Art,Chess,Yoga|Ann,7 pts,2 pts,3 pts|Bo,2 points,9 points,1 point",
     ],
@@ -118,7 +149,7 @@ def test_a_category_may_have_one_choice(read):
 def test_totals_and_units_among_scores(read, lines):
     problem = read(lines, rounds=1)
     assert wishes(problem) == {"Art": 7, "Chess": 2, "Yoga": 3}
-    assert set(problem.agents) <= {"Ann", "Bo", "Cy"}
+    assert set(problem.agents) <= {"Ann", "Bo", "Cy", "Di"}
 
 
 @pytest.mark.parametrize(
@@ -177,6 +208,8 @@ def test_names_alone_need_an_items_table(read):
     [
         ("Name,Rank (3 = best) [A],Rank (3 = best) [B],Rank (3 = best) [C]|Ann,1,2,3|Bo,2,3,1", "--scores"),
         ("Name,A,B,C|Ann,3 - love it,2 - fine,1 - dislike|Bo,1 - dislike,3 - love it,2 - fine", "--scores"),
+        ("Name,A,B,C|Ann,1,2,99|Bo,2,99,1|Cy,99,1,2", "--ranks"),
+        ("Name,A,B,C|Ann,1,2,33|Bo,2,3,1|Cy,1,2,3", "--ranks"),
         ("Name,Item,Cost|Ann,A,1|Ann,B,20|Bo,B,10|Bo,A,2", "less seems to be better"),
         ("Name,Q [A],Q [B],Q [C]|Ann,High,Medium,Low|Bo,Medium,Low,High", "no wishes were found"),
         ("Name,Vegetarian,Photo consent,Town|Ann,yes,no,Ely|Bo,no,yes,Rye", "no wishes were found"),

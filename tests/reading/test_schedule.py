@@ -1,3 +1,4 @@
+import csv
 import json
 import random
 
@@ -63,6 +64,11 @@ def test_every_output_reads_back(tmp_path, suffix):
 )
 def test_plain_tables(tmp_path, text):
     assert rs.read_schedule(save(tmp_path, text), PROBLEM) == PLAN
+
+
+def test_a_written_table_with_its_columns_moved(tmp_path):
+    rows = csv.reader(written(tmp_path, "csv").read_text(encoding="utf-8-sig").splitlines())
+    assert rs.read_schedule(save(tmp_path, [row[::-1] for row in rows]), PROBLEM) == PLAN
 
 
 def test_a_table_without_a_header_does_not_lose_its_first_person(tmp_path):

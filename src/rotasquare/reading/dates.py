@@ -22,6 +22,7 @@ _MONTHS = (
 )
 _MONTH = re.compile(rf"(?<![a-z])(?:{'|'.join(f'({month})' for month in _MONTHS)})[a-z]*")
 _CLOCK = re.compile(r"t?(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.? ?m\b\.?)?")
+_HALF_FIRST = re.compile(r"(?:(上午|午前|오전)|(下午|午後|오후)) ?([\d:]+)")
 _DOTTED_CLOCK = re.compile(r"(?<=\d{4}) (?:klo |kl\. )?(\d{1,2})[.h](\d\d)(?:\.(\d\d))?()$")
 _NUMERIC = re.compile(r"\D*\d{1,4}([-/.年] ?)\d{1,2}(?:\1|月)\d{1,4}\D*")
 _SERIAL = re.compile(r"[3-5]\d{4}(?:[.,]\d+)?")
@@ -34,6 +35,7 @@ def moment(text: str, *, day_first: bool, serial: bool = False) -> datetime | No
         return _SERIAL_ZERO + timedelta(days=float(text.replace(",", ".")))
     if not 6 <= len(text) <= 60:
         return None
+    text = _HALF_FIRST.sub(lambda half: f"{half[3]} {'am' if half[1] else 'pm'}", text)
     text, time = unaccented(text), timedelta()
     if clock := _CLOCK.search(text) or _DOTTED_CLOCK.search(text):
         hour = int(clock[1]) % 12 + 12 * (clock[4] == "p") if clock[4] else int(clock[1])

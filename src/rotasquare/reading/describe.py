@@ -8,13 +8,14 @@ from rotasquare.model.words import counted, figure, listed, people
 from rotasquare.reading.answers import Answers
 from rotasquare.reading.files.delimited import SEPARATORS
 from rotasquare.reading.options import LAYOUTS
+from rotasquare.reading.quoting import quoted
 
 
 def describe(problem: Problem, reading: Reading, answers: Answers, notes: Sequence[str]) -> Iterator[str]:
     yield f"Read {answers.place}{_form(reading)}."
     yield f"Layout: {reading.layout} ({LAYOUTS[reading.layout]})."
     if reading.name_columns:
-        yield f"Names are from {_quoted(reading.name_columns)}."
+        yield f"Names are from {quoted(reading.name_columns)}."
     sizes = (
         people(len(problem.agents)),
         counted(len(problem.items), "item"),
@@ -23,13 +24,13 @@ def describe(problem: Problem, reading: Reading, answers: Answers, notes: Sequen
     yield f"There are {listed(sizes)}" + (
         f", with {counted(len(problem.rules), 'rule')}." if problem.rules else "."
     )
-    yield f"Items: {_quoted(problem.items, most=12)}."
-    yield f"Rounds, in order: {_quoted(problem.rounds, most=30)}."
+    yield f"Items: {quoted(problem.items, most=12)}."
+    yield f"Rounds, in order: {quoted(problem.rounds, most=30)}."
     if answers.categories:
-        yield f"{_quoted(list(answers.categories))} are each ranked on their own, for every round."
+        yield f"{quoted(list(answers.categories))} are each ranked on their own, for every round."
     yield _worth(reading, answers)
     if reading.ignore:
-        yield f"Columns ignored: {_quoted(reading.ignore, most=20)}."
+        yield f"Columns ignored: {quoted(reading.ignore, most=20)}."
     yield from dict.fromkeys(notes)
 
 
@@ -53,7 +54,3 @@ def _worth(reading: Reading, answers: Answers) -> str:
     return (
         f"The answers are ranks, 1 being best, with K = {depth}. Points from rank 1: {shown}; unranked is 0."
     )
-
-
-def _quoted(names: Sequence[str], most: int = 5) -> str:
-    return listed([f'"{name}"' if len(name) <= 80 else f'"{name[:79]}…"' for name in names], most)

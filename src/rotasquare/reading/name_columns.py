@@ -12,6 +12,7 @@ from rotasquare.reading.vocabulary import BYSTANDER, CHILD, CODE, FAMILY, GIVEN,
 _ANY_NAME = NAME | GIVEN | FAMILY
 _NAMED_THINGS = vocabulary.ITEM | vocabulary.TRAIT | TEAM | vocabulary.CHOICE | Words("middle file sheet")
 _NUMBER_OF_A_PERSON = CODE | PERSON
+_STUDENT_NUMBER = Words("student_id student_number pupil_number employee_id employee_number")
 _ROW_NUMBER = Words("id no nr num number # index response_id respondent_id")
 _FIRST, _LAST = Words("first given"), Words("last family")
 _WHOLE = Words("full complete vollständig* complet completo and und et y")
@@ -43,7 +44,7 @@ def find_identity(columns: Sequence[Column], named: Sequence[Column] = (), *, gu
     addresses = [column for column in filled if column.holds_addresses]
     address = max(addresses, key=_address_merit, default=None)
     others = [column for column in filled if column not in addresses]
-    codes = [c for c in others if CODE.within(c.header) and _NUMBER_OF_A_PERSON.make_up(c.header)]
+    codes = [column for column in others if _is_code(column.header)]
     code = max(codes, key=lambda column: PERSON.within(column.header), default=None)
     others = [column for column in others if column not in codes]
     names = list(named) or _by_header(others)
@@ -52,6 +53,11 @@ def find_identity(columns: Sequence[Column], named: Sequence[Column] = (), *, gu
     if not names and code and _is_personal(code):
         names = [code]  # so that two pupils entered from one address stay two
     return Identity(names, address, code)
+
+
+def _is_code(header: str) -> bool:
+    is_asked = _STUDENT_NUMBER.within(header) and not _ANY_NAME.within(header)
+    return is_asked or (CODE.within(header) and _NUMBER_OF_A_PERSON.make_up(header))
 
 
 def _is_personal(code: Column) -> bool:

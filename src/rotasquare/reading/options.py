@@ -47,6 +47,11 @@ class ReadOptions:
     separator: str | None = None
     decimal: str | None = None
 
+    @property
+    def given_kind(self) -> str | None:
+        """Points are for ranks, so they settle it too."""
+        return self.kind or ("ranks" if self.points else None)
+
 
 def checked_options(**given: Any) -> ReadOptions:
     given = {name: value for name, value in given.items() if value is not None}

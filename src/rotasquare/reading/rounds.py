@@ -1,5 +1,6 @@
 """Settles the rounds from the answers, the items grid and the option `rounds`."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,10 +8,11 @@ from rotasquare.model.checks import Names, axis_names, count_of
 from rotasquare.model.errors import InputError
 from rotasquare.model.indexed import round_position
 from rotasquare.model.names import Directory
-from rotasquare.model.words import counted, listed
+from rotasquare.model.words import counted
 from rotasquare.reading.answers import Answers
 from rotasquare.reading.context import Context
 from rotasquare.reading.items import Catalogue
+from rotasquare.reading.quoting import quoted
 
 NO_WISHES = -1
 
@@ -18,9 +20,7 @@ NO_WISHES = -1
 @dataclass(frozen=True)
 class Rounds:
     names: Names
-    in_answers: (
-        list[int] | None
-    )  # for each round its place in the answers, or NO_WISHES; None if they have none
+    in_answers: list[int] | None  # each one's place there, or NO_WISHES; None if the answers have no rounds
     in_grid: list[int] | None  # the same for the items table
 
     def picked(self, names: Names, positions: list[int]) -> "Rounds":
@@ -44,13 +44,13 @@ def settle_rounds(answers: Answers, context: Context) -> Rounds | None:
     if given == len(found.names):
         return found
     if isinstance(given, tuple) and len(given) == len(found.names) and not _overlap(found.names, given):
-        context.notes.append(f"--rounds renames {_quoted(found.names)}, in that order.")
+        context.notes.append(f"--rounds renames {quoted(found.names)}, in that order.")
         return found.picked(given, list(range(len(given))))
     if found.in_answers is None and context.options.items is None and _is_uniform(context.catalogue):
         return numbered(given)  # an option outranks the workbook's own sheet
     source = answers.place if found.in_answers or not context.catalogue else context.catalogue.place
     raise InputError(
-        f"{source}: it has {counted(len(found.names), 'round')} ({_quoted(found.names)}), which does not fit "
+        f"{source}: it has {counted(len(found.names), 'round')} ({quoted(found.names)}), which does not fit "
         f"--rounds {given if isinstance(given, int) else ','.join(given)}. "
         "Leave --rounds out, or give the names of the rounds to plan."
     )
@@ -70,20 +70,21 @@ def _in_files(answers: Answers, context: Context) -> Rounds | None:
     if None not in positions and len(set(positions)) == len(own):
         if unasked := [name for at, name in enumerate(grid) if at not in positions]:
             context.warnings.append(
-                f"{answers.place} has no wishes for {_quoted(unasked)}, so any item will do there."
+                f"{answers.place} has no wishes for {quoted(unasked)}, so any item will do there."
             )
         return Rounds(
             grid, [positions.index(at) if at in positions else NO_WISHES for at in in_grid], in_grid
         )
     if len(own) == len(grid) and all(found in (None, at) for at, found in enumerate(positions)):
+        order = matching_order(grid, own)
         context.warnings.append(
-            f"The rounds of the answers ({_quoted(own)}) were matched in order with those of "
-            f"{context.catalogue.place} ({_quoted(grid)}), since their names differ."
+            f"The rounds of the answers ({quoted([own[at] for at in order])}) were matched in order "
+            f"with those of {context.catalogue.place} ({quoted(grid)}), since their names differ."
         )
-        return Rounds(grid, in_grid, in_grid)
+        return Rounds(grid, order, in_grid)
     raise InputError(
-        f"{context.catalogue.place}: its rounds ({_quoted(grid)}) do not match those of the answers "
-        f"({_quoted(own)}). Give each round a column, under the same name."
+        f"{context.catalogue.place}: its rounds ({quoted(grid)}) do not match those of the answers "
+        f"({quoted(own)}). Give each round a column, under the same name."
     )
 
 
@@ -100,6 +101,13 @@ def round_positions(known: Sequence[str], names: Sequence[str]) -> list[int | No
     return list(map(position, names))
 
 
+def matching_order(known: Sequence[str], names: Sequence[str]) -> list[int]:
+    """For each known round, the name with its number (`P2` for `Period 2`), or else the one in its place."""
+    theirs, own = ([re.sub(r"\D", "", name) for name in side] for side in (known, names))
+    alike = set(theirs) == set(own) and len(set(own)) == len(own)
+    return [own.index(number) for number in theirs] if alike else list(range(len(names)))
+
+
 def _overlap(known: Names, names: Names) -> bool:
     """Whether a name stands in another place than the round that it would rename."""
     return any(found not in (None, at) for at, found in enumerate(round_positions(known, names)))
@@ -107,7 +115,7 @@ def _overlap(known: Names, names: Names) -> bool:
 
 def _selected(found: Rounds, positions: list[int], context: Context) -> Rounds:
     if dropped := [name for at, name in enumerate(found.names) if at not in positions]:
-        context.warnings.append(f"--rounds leaves out {_quoted(dropped)}.")
+        context.warnings.append(f"--rounds leaves out {quoted(dropped)}.")
     return found.picked(tuple(found.names[at] for at in positions), positions)
 
 
@@ -115,7 +123,3 @@ def _is_uniform(catalogue: Catalogue | None) -> bool:
     return catalogue is not None and all(
         (a == a[:, :1]).all() for a in (catalogue.capacity, catalogue.minimum)
     )
-
-
-def _quoted(names: Names | list[str]) -> str:
-    return listed([f'"{name}"' for name in names], most=8)

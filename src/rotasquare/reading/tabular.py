@@ -8,7 +8,6 @@ import numpy as np
 from rotasquare.model.arrays import Floats, Ints
 from rotasquare.model.errors import InputError, did_you_mean
 from rotasquare.model.names import fold
-from rotasquare.model.words import listed
 from rotasquare.reading import vocabulary
 from rotasquare.reading.answers import Answers, check_fits
 from rotasquare.reading.columns import Column
@@ -21,6 +20,7 @@ from rotasquare.reading.layouts.wishes import Evidence, Layout, Wishes
 from rotasquare.reading.name_columns import Identity, find_identity
 from rotasquare.reading.options import LAYOUTS
 from rotasquare.reading.people import find_people, trait_columns
+from rotasquare.reading.quoting import quoted, titles
 from rotasquare.reading.table import Table, make_table
 
 _OTHER_SHEETS = ("items", "rules", "instructions", "settings")
@@ -108,14 +108,14 @@ def _choose_sheet(source: Source, context: Context) -> _Candidate:
                 raise
             errors.append((len(sheet.rows), error))
     if not candidates:
-        names = listed([f'"{sheet.name}"' for sheet in sheets], most=10)
+        names = quoted((sheet.name or "" for sheet in sheets), most=10)
         largest = max(errors, key=lambda failure: failure[0])[1]
         raise InputError(f"{largest} No other sheet holds answers either; there are {names}.")
     best = max(candidates, key=lambda candidate: candidate.merit)
     if rivals := [
         c for c in candidates if c is not best and c.merit[2] >= min(best.merit[2], Evidence.WORDS)
     ]:
-        names = listed([f'"{rival.table.sheet.name}"' for rival in rivals])
+        names = quoted(rival.table.sheet.name or "" for rival in rivals)
         context.warnings.append(
             f'{source.file}: only the sheet "{best.table.sheet.name}" was read, though {names} may hold '
             "answers too. Choose with --sheet, or put everyone on one sheet."
@@ -133,7 +133,7 @@ def _sheets_to_try(source: Source, wanted: str | None) -> list[Sheet]:
     by_number = {str(number): sheet for number, sheet in enumerate(source.sheets, 1)}
     if sheet := source.named(wanted) or by_number.get(wanted):
         return [sheet]
-    known = listed([f'"{name}"' for name in names], most=20)
+    known = quoted(names, most=20)
     raise InputError(
         f'{source.file}: there is no sheet "{wanted}"; it has {known}.{did_you_mean(wanted, names)}'
     )
@@ -174,7 +174,7 @@ def _is_headless(columns: Sequence[Column]) -> bool:
 
 def _unknown(table: Table, context: Context) -> str:
     wanted = context.options.layout
-    headers = listed([f'"{column.title[:40]}"' for column in table.columns], most=8)
+    headers = titles(table.columns)
     fault = (
         f"it does not have the layout {wanted} ({LAYOUTS[wanted]})"
         if wanted
@@ -214,9 +214,9 @@ def _warn_of_unused(
             for column in doubtful_items(layout.columns, wishes.kind)
             if fold(column.header) in items
         )
-    if doubtful := [f'"{column.title[:60]}"' for column in columns if suspect(column)]:
+    if doubtful := list(filter(suspect, columns)):
         context.warnings.append(
-            f"{table.place()}: {listed(doubtful, most=8)} could hold wishes, but did not fit the layout and "
+            f"{table.place()}: {titles(doubtful)} could hold wishes, but did not fit the layout and "
             "went unread. If that is right, --ignore says so; if not, try --layout or --items."
         )
 

@@ -80,7 +80,10 @@ FAMILY = Words(
 )
 NICKNAME = Words("nick_name preferred user_name display login spitzname benutzername")
 EMAIL = Words("e_mail* mail courriel correo")
-CODE = Words("id no nr num number # code index *nummer *numéro código matri* roll uid studentid responseid")
+CODE = Words(
+    "id no nr num number # code index *nummer *numéro código matri* roll uid studentid response_id "
+    "respondent_id"
+)
 TIME = Words(
     "time_stamp time date start_time start_date end_date completion_time recorded_date submitted* "
     "submission_date last_modified_time zeitstempel startzeit fertigstellungszeit horodat* marca_temporal "
@@ -96,8 +99,8 @@ TRAIT = Words(
 BOOKKEEPING = Words(
     "progress duration duration_in_seconds finished status response_type ip_address location_latitude "
     "location_longitude distribution_channel user_language external_reference collector_id "
-    "external_data_reference q_recaptcha_score total total_points sum average mean count quiz_feedback "
-    "summe gesamt"
+    "external_data_reference q_recaptcha_score total total_points total_score total_tokens sum average mean "
+    "count quiz_feedback summe gesamt"
 )
 MEASURE = Words(
     "price unit_price cost* amount quantity qty units debit credit balance tax vat salary revenue sales "

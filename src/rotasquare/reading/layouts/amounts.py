@@ -17,6 +17,7 @@ from rotasquare.reading.table import Table
 from rotasquare.reading.vocabulary import RANK, SCORE
 
 MOSTLY = 0.75  # of the lists being 1…k makes the rest mistakes in a ranking, not scores
+_UNRANKED = (-99, -9, -1, 99, 999)  # as survey programs mark it
 _MEANS = r"\s*(?:[-–=:(]|is|being|for|as|means)\s*(?:the |your )?"
 _HIGH_IS_GOOD = re.compile(
     rf"\b([2-9]|\d\d+){_MEANS}(best|most|highest|favou?rite|top|love)\b|\b1{_MEANS}(least|worst|lowest|dislike)\b",
@@ -43,7 +44,9 @@ def amounts(table: Table, columns: Sequence[Column], context: Context) -> list[F
 
 def _amount(table: Table, column: Column, text: str, decimal: str) -> float:
     value = number(text, decimal)
-    if value is None and is_blank(text):
+    if (value is None and is_blank(text)) or (
+        table.origin == "Qualtrics" and text == "-99"
+    ):  # seen, unanswered
         return math.nan
     if value is None:
         value = ordinal(text, any_wording=column.number_share < 0.5)
@@ -114,8 +117,7 @@ def settle_kind(
     table: Table, entries: Entries, lists: Ints, things: int, stated: str | None, context: Context
 ) -> tuple[str, Entries]:
     """Ranks or scores, and the entries fit for that. `lists` groups them; a list ranks so many `things`."""
-    given = context.options.kind or ("ranks" if context.options.points else None)
-    kind = given or _evident_kind(lists, entries.amount, things, stated)
+    kind = context.options.given_kind or _evident_kind(lists, entries.amount, things, stated)
     if kind is None:
         context.ask_for(
             ["kind"],
@@ -169,7 +171,7 @@ def _evident_kind(lists: Ints, values: Floats, things: int, stated: str | None) 
         return "ranks" if impossible.mean() < 0.1 else None
     if stated == "scores":
         return stated
-    if found.mean() >= 0.4 and len(found) > 4:
+    if found.mean() >= 0.4 and (len(found) > 4 or (things > 2 and impossible.sum() == 1)):
         return None
     if impossible.any():
         return None if _gapped_ranks(lists, values, things) else "scores"
@@ -179,7 +181,10 @@ def _evident_kind(lists: Ints, values: Floats, things: int, stated: str | None) 
 
 
 def _gapped_ranks(lists: Ints, values: Floats, things: int) -> bool:
-    """Whether ranks remain likely: ties averaged as 1.5, or one slip among many possible ranks."""
+    """Whether ranks remain likely: ties averaged as 1.5, 99 for unranked, or one slip among many ranks."""
+    ranked = ~np.isin(values, _UNRANKED)
+    if (values[ranked] == 2).any() and rankings(lists[ranked], values[ranked]).mean() >= MOSTLY:
+        return True
     sizes, sums = np.bincount(lists), np.bincount(lists, values)
     averaged = bool((sums == sizes * (sizes + 1) / 2).all() and values.min() >= 1)
     fractional = (values < 1) | (values != np.rint(values))

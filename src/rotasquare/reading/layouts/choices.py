@@ -21,6 +21,7 @@ from rotasquare.reading.layouts.item_names import ItemNames
 from rotasquare.reading.layouts.lists import Lists, WishList, arrange
 from rotasquare.reading.layouts.round_names import are_rounds, in_order
 from rotasquare.reading.layouts.wishes import Entries, Evidence, Layout, Wishes
+from rotasquare.reading.quoting import titles
 from rotasquare.reading.table import Table
 from rotasquare.reading.vocabulary import (
     BYSTANDER,
@@ -66,9 +67,7 @@ class _Run:
 def find(table: Table, columns: Sequence[Column], context: Context) -> Layout | None:
     candidates = [column for column in columns if not _holds_no_items(column, columns, context)]
     runs = [run for found in numbered_runs(candidates) for run in _judged(found, context)]
-    runs = _best([run for run in runs if not _SPARE.within(run.columns[0].header)] or runs) or _unnumbered(
-        candidates, context
-    )
+    runs = _best(_without_spares(runs)) or _unnumbered(candidates, context)
     if not runs:
         return None
     runs = _with_lists_of_one(runs, candidates, context)
@@ -147,7 +146,9 @@ def _evidence(found: list[Numbered], columns: list[Column], context: Context) ->
         counted_off = first.clarity > 0 and ranking_share(filled) < MOSTLY
         called_so = worded or counted_off or (on_the_list and not _named_in_brackets(found, context))
         alone = len(found) == 1 and (not on_the_list or _named_in_brackets(found, context))
-        return Evidence.WORDS if are_codes and called_so and not alone else None
+        return (
+            Evidence.WORDS if (are_codes or (worded and not first.key)) and called_so and not alone else None
+        )
     if not on_the_list and all(column.share(ordinal) > 0.5 for column in filled):
         return None
     if on_the_list or worded:
@@ -224,7 +225,7 @@ def _best(runs: list[_Run]) -> list[_Run]:
     sure = [run for run in sure if not any(_follows_up(run, other) for other in sure)]
     if len(sure) == 1 and not sure[0].heading and CHOICE.within(sure[0].columns[0].header):
         return sure  # beside a plain `Choice 1`, `Last year 1` is no second list
-    items = frozenset[str]().union(*(run.items for run in sure))
+    items = _items_of(sure)
     timed = all(_is_round(run.heading) for run in sure)
     return [
         run
@@ -244,7 +245,7 @@ def _with_lists_of_one(runs: list[_Run], columns: Sequence[Column], context: Con
     """`P2_1` beside `P1_1, P1_2`: a round or a category may have a single choice."""
     if not all(run.heading and len(run.columns) > 1 for run in runs):
         return runs
-    items = frozenset[str]().union(*(run.items for run in runs))
+    items = _items_of(runs)
     used = {column for run in runs for column in run.columns}
     singles = [
         _Run(stem, [column], [1], Evidence.POSSIBLE)
@@ -263,9 +264,20 @@ def _is_category(heading: str, context: Context) -> bool:
     return context.catalogue is not None and fold(heading) in map(fold, context.catalogue.categories)
 
 
+def _without_spares(runs: list[_Run]) -> list[_Run]:
+    """`Backup 1, Backup 2` is no list of its own if it draws on the items of the others."""
+    main = [run for run in runs if not _SPARE.within(run.columns[0].header)]
+    items = _items_of(main)
+    return [run for run in runs if run in main or len(run.items & items) < len(run.items) / 2] or runs
+
+
+def _items_of(runs: list[_Run]) -> frozenset[str]:
+    return frozenset[str]().union(*(run.items for run in runs))
+
+
 def _with_spares(runs: list[_Run], columns: Sequence[Column]) -> list[_Run]:
     """Each `Backup` right after the last choice of a list is one more."""
-    items = frozenset[str]().union(*(run.items for run in runs))
+    items = _items_of(runs)
     used = {column for run in runs for column in run.columns}
     spares = {
         column.index: column
@@ -357,7 +369,7 @@ def _read(runs: list[_Run], lists: Lists, context: Context, table: Table, people
         for at, run in enumerate(runs)
     ]
     if doubt := next((run.doubt for run in runs if run.doubt), None):
-        headers = listed([f'"{column.title}"' for run in runs for column in run.columns])
+        headers = titles(column for run in runs for column in run.columns)
         context.warnings.append(f"{table.place()}, under {headers}: {doubt}")
     for run in runs:
         if run.ranks[-1] > len(run.ranks):

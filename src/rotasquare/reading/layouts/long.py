@@ -162,14 +162,14 @@ def settle_amounts(
     table: Table, entries: Entries, people: Ints, shape: tuple[int, int], amount: Column, context: Context
 ) -> tuple[str, Entries]:
     """A person's ranks may start again in each round, or run across all the cells."""
-    if _BURDEN.within(amount.header) and not (context.options.kind or context.options.points):
+    if _BURDEN.within(amount.header) and not context.options.given_kind:
         context.ask_for(
             ["kind"],
             f"{table.place(None, amount)}: less seems to be better here. Give --ranks if 1 is best; "
             "or else make the numbers negative, and give --scores.",
         )
     stated = stated_kind(amount.header, [amount])
-    if stated == "scores" and context.options.kind != "ranks" and not context.options.points:
+    if stated == "scores" and context.options.given_kind != "ranks":
         return stated, entries
     person, (items, rounds) = people[entries.row], shape
     firsts = person[entries.amount == 1]

@@ -123,7 +123,7 @@ def _check_headers(table: Table, grids: list[Grid], context: Context) -> None:
             f"row {table.header_row} holds numbers, so the header seems to be missing. Add a first row that "
             f"names the items, or give --header-row {table.header_row} if these are their names."
         )
-    if not (options.layout or options.kind or options.points) and could_be_codes(columns):
+    if not (options.layout or options.given_kind) and could_be_codes(columns):
         context.ask_for(
             ["layout"],
             f'{table.place()}: the numbers under "{columns[0].header}" and the next columns could be the '

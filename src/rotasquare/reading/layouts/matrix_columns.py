@@ -145,11 +145,11 @@ def _plain(table: Table, columns: Sequence[Column], context: Context) -> list[Co
 
 def _without_total(columns: list[Column]) -> list[Column]:
     """A last column that adds up the others is no item, whatever its header."""
-    if len(columns) < 3 or len(columns[0].cells) < 3 or ranking_share(columns) >= MOSTLY:
+    if len(columns) < 4 or ranking_share(columns) >= MOSTLY:
         return columns
     rows = [[number(text) or 0 for text in row] for row in zip(*(c.cells[:60] for c in columns), strict=True)]
     adds_up = all(math.isclose(sum(row[:-1]), row[-1]) for row in rows)
-    return columns[:-1] if adds_up and len({tuple(row) for row in rows}) > 2 else columns
+    return columns[:-1] if adds_up and len({tuple(row) for row in rows}) > 3 else columns
 
 
 def _joins(column: Column, between: bool, core: list[Column], table: Table) -> bool:

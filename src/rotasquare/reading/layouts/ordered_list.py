@@ -114,7 +114,7 @@ def _read(questions: list[_Question], lists: Lists, context: Context, table: Tab
         for at, question in enumerate(questions)
     ]
     entries, kind = Entries.joined(parts), "ranks"
-    asked = context.options.kind or ("ranks" if context.options.points else None)
+    asked = context.options.given_kind
     if asked == "scores" or (asked is None and not questions[0].ordered):
         entries, kind = replace(entries, amount=np.ones(len(entries.row))), "scores"
     if asked is None and not questions[0].ordered:

@@ -29,7 +29,7 @@ def repeats(table: Table, columns: Sequence[Column], context: Context) -> Repeat
             [column for column in columns if not _WHAT_OR_WHEN.make_up(column.header)], guess=False
         ).label_columns
     )
-    person = person or [column for column in columns if not column.holds_times][:1]
+    person = person or [column for column in columns if not column.is_bookkeeping][:1]
     if not person:
         return None
     keys = [fold(" ".join(cells)) for cells in zip(*(c.cells[:_SAMPLE_ROWS] for c in person), strict=True)]

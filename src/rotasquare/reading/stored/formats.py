@@ -122,8 +122,11 @@ def _from_csv(sheet: Sheet, problem: Problem, warnings: list[str]) -> WrittenSch
             check_format(sheet.file, stated, FORMAT)
     if not any(name.cells):
         raise _no_schedule(sheet.file)
-    before = others[: others.index(last["plan notes"])] if "plan notes" in last else others
-    rounds, more = round_columns(table, before, problem, known=())
+    if notes := last.get("plan notes"):  # it parts the name and the rounds from the rest
+        others = [
+            c for c in others if c is not notes and (c.index < notes.index) == (name.index < notes.index)
+        ]
+    rounds, more = round_columns(table, others, problem, known=())
     placements = list(placements_in(table, name.cells, name, rounds, problem.items))
     schedule = WrittenSchedule(sheet.file, placements, sheet, name.cells, warnings=warnings + more)
     return _with_options(

@@ -10,7 +10,8 @@ from rotasquare.reading.cells import is_blank, is_round_name
 from rotasquare.reading.columns import Column
 from rotasquare.reading.files.sheet import Sheet
 from rotasquare.reading.name_columns import find_identity
-from rotasquare.reading.rounds import round_positions
+from rotasquare.reading.quoting import titles
+from rotasquare.reading.rounds import matching_order, round_positions
 from rotasquare.reading.stored.written import Named, Placement, WrittenSchedule
 from rotasquare.reading.table import Table
 from rotasquare.reading.vocabulary import CHOICE, ITEM, ROUND, SESSION
@@ -87,8 +88,8 @@ def round_columns(
             "no column is headed by a round or holds items. A schedule has a row for each person and a "
             f"column for each round: {listed(problem.rounds)}."
         )
-    unread = [f'"{column.title}"' for column in columns if column not in rounds and column.filled]
-    return rounds, [f"{table.place()}: ignored {listed(unread)}, as not a round."] if unread else []
+    unread = [column for column in columns if column not in rounds and column.filled]
+    return rounds, [f"{table.place()}: ignored {titles(unread)}, as not a round."] if unread else []
 
 
 def _in_order(table: Table, rounds: list[Column], problem: Problem, warnings: list[str]) -> list[Column]:
@@ -97,10 +98,8 @@ def _in_order(table: Table, rounds: list[Column], problem: Problem, warnings: li
     unnamed = problem.rounds == tuple(f"Round {number}" for number in range(1, len(rounds) + 1))
     if not unnamed or any(position is not None for position in round_positions(problem.rounds, headers)):
         return rounds
-    numbers = [re.sub(r"\D", "", header) for header in headers]
-    if set(numbers) == {str(number) for number in range(1, len(rounds) + 1)}:
-        rounds = [rounds[numbers.index(str(number))] for number in range(1, len(rounds) + 1)]
-        headers = [column.header for column in rounds]
+    rounds = [rounds[at] for at in matching_order(problem.rounds, headers)]
+    headers = [column.header for column in rounds]
     warnings.append(
         f"{table.place()}: {listed(headers)} were taken for {listed(problem.rounds)}, in that order."
     )
