@@ -74,3 +74,9 @@ def test_bad_usage_exits_with_2(run, folder, options, message):
     (folder / "in.txt").write_text("A .\n. A\n")
     ran = run(f"complete in.txt {options}")
     assert ran.code == 2 and message in ran.err
+
+
+def test_an_impossible_square_says_why(run, folder):
+    (folder / "in.txt").write_text("A .\n. B\n")
+    why = run("complete in.txt --json").json()["explanation"]
+    assert "row 1" in why.lower() and why in run("complete in.txt").out

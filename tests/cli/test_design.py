@@ -71,3 +71,9 @@ def test_the_items_table_is_never_overwritten_and_a_file_of_people_is_sent_to_so
     (folder / "posts.csv").write_text("Name\nGolf\nDarts\n")
     assert "it is an input" in run("design --agents 2 --items posts.csv -o posts.csv").err
     assert "solve club.csv" in run("design --agents club.csv --items 2").err
+
+
+def test_a_partial_design_fills_the_seats_and_shares_them_out(run):
+    result = run("design --agents 6 --items 3 --capacity 1 --partial --json").json()
+    assert (result["status"], result["value"], len(result["assignments"])) == ("optimal", 0, 9)
+    assert len(grouped(result, ["agent"], "item")) == 6

@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 from rotasquare import __version__
 from rotasquare.model.words import counted
@@ -14,6 +15,7 @@ from rotasquare.reports.printable import printable
 from rotasquare.reports.sheets import RULE, TINT, Book, write_text
 from rotasquare.squares.grid import EMPTY, filled_cells
 from rotasquare.squares.result import SquareResult
+from rotasquare.squares.why_not import why_not
 
 FORMAT = 1
 SUFFIXES = (".xlsx", ".csv", ".json", ".html", ".txt")
@@ -32,10 +34,17 @@ class SquareReport:
     seed: int
     time_limit: float
 
+    @cached_property
+    def explanation(self) -> str | None:
+        return why_not(self.square.grid, self.square.symbols) if self.result.status == "infeasible" else None
+
     def headline(self) -> str:
         result, cells = self.result, self.square.grid.size
         if result.status == "infeasible":
-            return "This square cannot be completed (infeasible). --most fills as many cells as it can."
+            return (
+                f"This square cannot be completed (infeasible). {self.explanation} "
+                "--most fills as many cells as it can."
+            )
         if result.filled is None or result.bound is None:
             return "No completion was found, and none was ruled out (unknown). Try a longer --time-limit."
         given = f"{filled_cells(self.square.grid):,} given"
@@ -104,6 +113,7 @@ class SquareReport:
             "seconds": result.seconds,
             "options": {"most": self.most, "time_limit": self.time_limit},
             "warnings": self.square.warnings,
+            "explanation": self.explanation,
             "symbols": self._symbols(),
         }
         lines = "".join(f"  {json.dumps(key)}: {json.dumps(value)},\n" for key, value in facts.items())

@@ -168,3 +168,23 @@ def test_shrinking_takes_few_tests():
 
 def test_the_least_number():
     assert [least(1, 40, lambda number, n=n: number >= n) for n in range(42)] == [1, *range(1, 41), None]
+
+
+def test_an_overfull_cell_is_told_before_its_item_or_round():
+    pin = Pin(who="Grade=7", item="Chess", round="Round 1")
+    explanation = why(school(pin, people=12, capacity=[9, 3, 9, 9], attributes={"Grade": [7] * 10 + [8] * 2}))
+    assert explanation.message.startswith("Chess has 3 places in Round 1; 10 people must be there")
+    assert explanation.rules[1:] == ["capacity: Chess holds 3 people in Round 1"]
+
+
+def test_one_short_round_lists_the_seats_of_that_round_alone():
+    explanation = why(school(capacity=[[4, 2, 4], [5, 2, 4], [4, 2, 6], [4, 2, 4]]))
+    assert explanation.rules[0] == "capacity: every item holds 2 people in Round 2"
+
+
+def test_a_fix_does_not_promise_a_flag_that_the_items_table_outranks(tmp_path):
+    answers, items = tmp_path / "answers.csv", tmp_path / "items.csv"
+    answers.write_text("Name,1st choice,2nd choice\nAnn,Art,Band\nBob,Art,Band\nCy,Band,Art\n")
+    items.write_text("Name,Capacity\nArt,1\nBand,1\n")
+    fix = why(rs.read(answers, items=items, rounds=1)).fix
+    assert fix.startswith("Raise the capacity from 1 to 2 (--capacity 2, unless an items table sets it).")

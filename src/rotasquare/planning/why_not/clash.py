@@ -1,10 +1,11 @@
 """Shrinks an impossible case to a minimal set of rules and limits that is impossible on its own."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
 from rotasquare.engines.budget import Budget
+from rotasquare.model.arrays import Ints
 from rotasquare.planning.why_not.case import Case
 from rotasquare.planning.why_not.conditions import (
     Condition,
@@ -43,7 +44,7 @@ def find_clash(case: Case, prover: Prover) -> Clash:
         same_reason = _on(case, partial(_falls_short, prover, argument, shortfall))
         # Rules go first here, so that none is blamed for a plain shortage.
         kept = _fewer(case, kept, same_reason, budget, rules_first=True)
-        kept = _narrower(case, kept, same_reason, budget) if divide else kept
+        kept = _narrower(case, kept, same_reason, budget, by_item=divide)
     else:
         for_a_few = _on(case, prover.impossible_for_a_few)
         likeliest = _without(kept, set(rules_by_people(case, kept)[0]))
@@ -53,7 +54,8 @@ def find_clash(case: Case, prover: Prover) -> Clash:
     impossible, counted, before = _on(case, prover.impossible), kept, None
     while kept != before:  # again after any change, since fairness and frozen rounds bend the other rules
         before, kept = kept, _fewer(case, kept, impossible, budget)
-        kept = _narrower(case, kept, impossible, budget) if divide and not case.require else kept
+        if divide and not case.require:
+            kept = _narrower(case, kept, impossible, budget, by_item=True)
     minimal = not (prover.in_doubt or budget.spent())
     falls_short = argument is not None and (kept == counted or argument(only(case, kept).counts) is not None)
     return Clash(tuple(kept), shortfall, falls_short, minimal)
@@ -96,33 +98,43 @@ def _without(kept: list[Condition], dropped: set[Condition]) -> list[Condition]:
     return [condition for condition in kept if condition not in dropped]
 
 
-def _narrower(case: Case, kept: list[Condition], impossible: _Test, budget: Budget) -> list[Condition]:
+def _narrower(
+    case: Case, kept: list[Condition], impossible: _Test, budget: Budget, *, by_item: bool
+) -> list[Condition]:
     kept = list(kept)
     for place, limit in enumerate(kept):
         if isinstance(limit, Limit):
-            kept[place] = _narrowed(case, limit, _without(kept, {limit}), impossible, budget)
+            enough = partial(_clashes_with, _without(kept, {limit}), impossible)
+            kept[place] = _narrowed(
+                getattr(case.problem, limit.seats), limit, enough, budget, by_item=by_item
+            )
     return kept
 
 
-def _narrowed(case: Case, limit: Limit, others: list[Condition], impossible: _Test, budget: Budget) -> Limit:
+def _clashes_with(others: list[Condition], impossible: _Test, limit: Limit) -> bool:
+    return bool(limit.items and limit.rounds) and impossible([*others, limit])
+
+
+def _narrowed(
+    numbers: Ints, limit: Limit, enough: Callable[[Limit], bool], budget: Budget, *, by_item: bool
+) -> Limit:
     """To the items, and then the rounds, where it matters."""
 
-    def enough(items: list[int], rounds: list[int]) -> bool:
-        part = replace(limit, items=tuple(items), rounds=tuple(rounds))
-        return bool(items and rounds) and impossible([*others, part])
+    def on_items(items: Sequence[int]) -> bool:
+        return enough(replace(limit, items=tuple(items)))
 
-    items = list(limit.items)
-    numbers = getattr(case.problem, limit.seats)
-    if len(items) > 1 and numbers.min() == numbers.max():
+    items = limit.items
+    if not by_item:
+        if (numbers == numbers[:, :1]).all():
+            return limit
+    elif len(items) > 1 and numbers.min() == numbers.max():
         # One number for all is one limit. Naming some items would only puzzle, unless one alone is to blame.
         while len(items) > 1:
             halves = items[: len(items) // 2], items[len(items) // 2 :]
-            items = next(
-                (half for half in halves if not budget.spent() and enough(half, list(limit.rounds))), []
-            )
+            items = next((half for half in halves if not budget.spent() and on_items(half)), ())
         if not items:
             return limit
     else:
-        items = shrunk(items, lambda some: enough(some, list(limit.rounds)), budget)
-    rounds = shrunk(limit.rounds, lambda some: enough(items, some), budget)
-    return replace(limit, items=tuple(items), rounds=tuple(rounds))
+        items = tuple(shrunk(items, on_items, budget))
+    rounds = shrunk(limit.rounds, lambda some: enough(Limit(limit.seats, items, tuple(some))), budget)
+    return Limit(limit.seats, items, tuple(rounds))

@@ -98,15 +98,17 @@ class SeatChange:
             self._new(steps).flat[steps.argmax()],
         )
         shared, flag = self._shared(), f"--{self.seats} {farthest}"
+        reading = self.case.problem.reading
+        unless = ", unless an items table sets it" if reading and len(reading.sources) > 1 else ""
         if shared is not None and (steps[self._movable] == steps.max()).all():
-            return f"{verb} the {self.seats} from {shared:,} to {farthest:,} ({flag})"
+            return f"{verb} the {self.seats} from {shared:,} to {farthest:,} ({flag}{unless})"
         groups = self._grouped(steps, brief=False)
         if len(groups) > _MOST_SPELT_OUT:
             groups = self._grouped(steps, brief=True)
         parts = [
             f"of {item_names(self.case.problem, items, every=True)}{how}" for how, items in groups.items()
         ]
-        for_all = "" if shared is None or self.case.require else f" ({flag} does that for every item)"
+        for_all = "" if shared is None or self.case.require else f" ({flag} does that for every item{unless})"
         return f"{verb} the {self.seats} {listed(parts, most=len(parts))}{for_all}"
 
     def _grouped(self, steps: Ints, *, brief: bool) -> dict[str, list[int]]:

@@ -77,7 +77,7 @@ def _name(case: Case, condition: Condition) -> str:
         case Completeness():
             return "the need for a complete schedule"
         case Fairness(notion):
-            return f"the required {notion}"
+            return f"the requirement to be {notion}"
         case FrozenRound(position):
             return f"what is frozen in {case.problem.rounds[position]}"
 

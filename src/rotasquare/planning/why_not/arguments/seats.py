@@ -15,6 +15,8 @@ def short_round(counts: Counts) -> Shortfall | None:
     if not short.any():
         return None
     when = int(short.argmax())
+    if needed[when] <= side.capacity[when].sum() and short_cell(counts):
+        return None  # the round has the seats, so the overfull cell is the plainer reason
     numbers = np.stack([needed, side.usable, side.capacity.sum(axis=1)])
     alike = len(short) > 1 and (numbers == numbers[:, :1]).all()
     spread = f"in {counted((side.capacity[when] > 0).sum(), 'item')}"
