@@ -2,7 +2,7 @@
 
 import { announce, byId, byName, el, fill, option, setText } from "./dom.js";
 import { addRule, removeRule, rulesInForce, sameRule } from "./rule-rows.js";
-import { live, onChange } from "./state.js";
+import { live, onChange, saved } from "./state.js";
 
 let places = []; // of the people on show: {element, who, item, round}
 
@@ -82,11 +82,10 @@ function draw() {
     }
     const elsewhere = rules.find((row) => row.rule === "pin" && row.item !== item);
     const isBanned = Boolean(item) && rules.some((row) => row.rule === "ban");
-    element.classList.toggle("banned", isBanned || Boolean(elsewhere));
-    setText(
-      element.querySelector(".edit p"),
-      elsewhere ? `Will move to ${elsewhere.item}` : isBanned ? "Will change" : "",
-    );
+    const change = elsewhere ? `Will move to ${elsewhere.item}` : isBanned ? "Will change" : "";
+    const isFrozen = saved.draft.frozen_rounds.includes(round);
+    element.classList.toggle("banned", Boolean(change) && !isFrozen);
+    setText(element.querySelector(".edit p"), change && isFrozen ? "Already happened, so it stays" : change);
   }
 }
 
