@@ -368,8 +368,9 @@ def test_items_that_sound_like_something_else(read, header):
     assert (problem.agents, list(problem.items)) == (("a0", "a1"), items)
 
 
-def test_a_formula_error_does_not_pass_for_a_blank(tmp_path):
-    path = save_workbook(tmp_path, {"S": [["Name", "A", "B"], ["Ann", 7.5, "#DIV/0!"], ["Bo", 1, 9]]})
+@pytest.mark.parametrize("cell", ["#DIV/0!", "=B2*2"])
+def test_a_formula_without_a_result_does_not_pass_for_a_blank(tmp_path, cell):
+    path = save_workbook(tmp_path, {"S": [["Name", "A", "B"], ["Ann", 7.5, cell], ["Bo", 1, 9]]})
     assert warned(rs.read(path, rounds=2), "#DIV/0!", "C2")
 
 

@@ -153,6 +153,8 @@ def test_name_columns_keep_siblings_apart(tmp_path, headers):
         ("Workshops [{}]", "Choice 1|Choice 2|Choice 3"),
         ("Your first three choices [{}]", "1st choice|2nd Choice|3rd choice"),
         ("Rank them (1 = best) [{}]", "1 (best)|2|3 - if I must"),
+        ("Rank your top 3 (favourite first) [{}]", "1|2|3"),
+        ("Rank from 1 to 3 (best to worst) [{}]", "1|2|3"),
         ("Deine Wünsche [{}]", "1. Wahl|2. Wahl|3. Wahl"),
         ("Gweithdai [{}]", "Dewis 1|Dewis 2|Dewis 3"),
         ("Please rank - 1 is best - {}", "1|2|3"),

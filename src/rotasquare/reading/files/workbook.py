@@ -27,6 +27,7 @@ _BASE_SECONDS = 20
 _BYTES_PER_SECOND = 2**20
 _LARGEST_SEARCHED = 64 * 2**20
 _ERROR_CELL = re.compile(rb'<c r="([A-Z]+\d+)"[^<>]* t="e"')
+_UNCALCULATED = re.compile(rb'<c r="([A-Z]+\d+)"(?![^<>]* t="str")[^<>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError)
 _PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
@@ -76,18 +77,22 @@ def _unpacked_size(file: str, data: bytes) -> int:
 
 
 def _failed_formulas(file: str, data: bytes) -> tuple[str, ...]:
-    """The parser hands over a cell such as #DIV/0! as a blank, which must not pass unseen."""
+    """The parser hands over #DIV/0!, or a formula that a script wrote with no result, as a blank."""
     cells: list[bytes] = []
     with suppress(*_ZIP_ERRORS), zipfile.ZipFile(io.BytesIO(data)) as archive:
         for part in archive.infolist():
             if part.filename.startswith("xl/worksheets/") and part.file_size < _LARGEST_SEARCHED:
                 content = archive.read(part)
                 cells += _ERROR_CELL.findall(content) if b't="e"' in content else []
+                cells += _UNCALCULATED.findall(content) if b"<f>" in content else []
             elif part.filename == "content.xml" and part.file_size < _LARGEST_SEARCHED:
                 count = archive.read(part).count(b'value-type="error"')  # ODS cells have no addresses
                 cells += [counted(count, "cell").encode()] if count else []
     found = listed([cell.decode() for cell in cells])
-    return (f"{file}: a formula error such as #DIV/0! was read as a blank in {found}.",) if cells else ()
+    warning = (
+        f"{file}: a formula with no result, or an error such as #DIV/0!, was read as a blank in {found}."
+    )
+    return (warning,) if cells else ()
 
 
 def _run_parser(file: str, data: bytes, size: int) -> subprocess.CompletedProcess[bytes]:

@@ -19,9 +19,11 @@ from rotasquare.reading.vocabulary import RANK, SCORE
 MOSTLY = 0.75  # of the lists being 1…k makes the rest mistakes in a ranking, not scores
 _UNRANKED = (-99, -9, -1, 99, 999)  # as survey programs mark it
 _MEANS = r"\s*(?:[-–=:(]|is|being|for|as|means)\s*(?:the |your )?"
+_GOOD = (
+    r"(best|most|highest|favou?rite|top|love)\b(?![a-z ]*(\bfirst|\bto\b|[ =]1))"  # not `top 3 (best first)`
+)
 _HIGH_IS_GOOD = re.compile(
-    rf"\b([2-9]|\d\d+){_MEANS}(best|most|highest|favou?rite|top|love)\b|\b1{_MEANS}(least|worst|lowest|dislike)\b",
-    re.IGNORECASE,
+    rf"\b([2-9]|\d\d+){_MEANS}{_GOOD}|\b1{_MEANS}(least|worst|lowest|dislike)\b", re.IGNORECASE
 )
 
 
