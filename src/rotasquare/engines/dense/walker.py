@@ -100,7 +100,7 @@ class Walker:
         utilities = self.passes.field.utilities(self.passes.grid)
         behind = (utilities.mean() - utilities) / (utilities.std() or 1)
         self._arrears = np.clip(0.6 * self._arrears + 0.25 * behind, -1, 0.7)
-        return np.exp(self._arrears)
+        return np.exp(self._arrears, dtype=np.float64)
 
     def _pass(self, sweeps: int) -> Generator[int, None, bool]:
         """Reinforces gently at first, which gives good schedules, and firmly at last, which breaks ties."""

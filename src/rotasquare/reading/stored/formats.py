@@ -76,7 +76,7 @@ def _from_json(file: str, text: str) -> WrittenSchedule:
 def _with_options(schedule: WrittenSchedule, options: str) -> WrittenSchedule:
     """With what the recorded options say about how to judge it."""
     complete = re.match(r"\s*complete=(true|false)", options, re.IGNORECASE)
-    frozen = re.search(r"; frozen_rounds=(.*?); (?:time_limit|effort|seed)=", options, re.DOTALL)
+    frozen = re.search(r"; frozen_rounds=(.*?); (?:time_limit|effort|seed|rounds)=", options, re.DOTALL)
     return replace(
         schedule,
         complete=complete[1].lower() == "true" if complete else None,
