@@ -141,3 +141,16 @@ def test_frozen_rounds_are_left_out_of_the_numbers():
     past = Past(np.array([[0, 1, 2], [1, 2, 0], [1, 0, 2], [1, 2, 0]]), np.array([True, False, False]))
     problem = blank(4, ABCD[:3], 3, capacity=[1, 4, 4])
     assert told(problem, past) == "A has 2 places in the 2 rounds left; 3 people still need one."
+
+
+@pytest.mark.parametrize(
+    ("more", "capacity", "ending"),
+    [
+        ([], [2, 0, 2, 2], "when it is closed."),
+        ([Pin(who="P1", item="A", round="Round 1")], 2, "and A at the same time."),
+        ([Ban(item="B")], 2, "and cannot have it then."),
+    ],
+)
+def test_a_blocked_pin_is_told_by_its_own_item_and_round(more, capacity, ending):
+    problem = blank(2, ABCD, 2, Pin(who="P1", item="B", round="Round 1"), *more, capacity=capacity)
+    assert told(problem) == f"P1 must have B in Round 1, {ending}"

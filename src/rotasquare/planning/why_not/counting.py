@@ -11,6 +11,7 @@ Argument = Callable[[Counts], Shortfall | None]
 
 # Each is sound on its own. The plainest come first, since the first finding is the one that is told.
 ARGUMENTS: tuple[Argument, ...] = (
+    people.blocked_pin,
     people.nothing_left,
     people.too_much_due,
     quotas.beyond_one_person,

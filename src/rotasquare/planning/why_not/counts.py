@@ -140,8 +140,9 @@ class Counts:
             if not _names_item(rule):
                 runs[rule.rounds] = np.minimum(runs[rule.rounds], rule.high or 0)
         allowed = np.broadcast_to(stored(self.allowed).any(axis=1), self.round_due.shape)
-        a, b, c, d = (cells.T for cells in self._cells)
-        return Side("round", "item", self.problem.rounds, allowed, self.round_due, a, b, c, d, runs=runs)
+        capacity, seats, minimum, thresholds = (cells.T for cells in self._cells)
+        names, due = self.problem.rounds, self.round_due
+        return Side("round", "item", names, allowed, due, capacity, seats, minimum, thresholds, runs=runs)
 
     @cached_property
     def _cells(self) -> tuple[Ints, Ints, Ints, Ints]:
