@@ -78,7 +78,7 @@ def test_a_replan_is_checked_with_its_history(run, replan, suffix):
     assert len(excused) == 2 and "Dan has 1 placement" in excused[0] and "Ann has Art" in excused[1]
 
 
-@pytest.mark.parametrize("suffix", ["json"])
+@pytest.mark.parametrize("suffix", ["xlsx", "csv", "json"])
 def test_the_reports_of_a_checked_replan_keep_its_history(run, replan, folder, suffix):
     done = run(f"check {LATE} new.xlsx -o checked.{suffix} -o reasons.csv")
     assert "given what had happened in Mon and Tue" in done.out and "Free in at least" not in done.out

@@ -42,7 +42,7 @@ def placements_within(is_open: Mask, past: Past | None = None) -> Ints:
         return np.repeat(_matching_sizes(is_open[:1]), len(is_open))
     if past is None:
         return _matching_sizes(is_open)
-    agents, items, _ = history(past).T  # it stands even where it repeats an item
+    agents, items, _ = history(past).T
     remaining = is_open.copy()
     remaining[agents, items] = False
     return _matching_sizes(remaining) + np.bincount(agents, minlength=len(is_open))

@@ -1,6 +1,7 @@
 """A problem with no preferences, from counts or names and a rule or two."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -18,24 +19,23 @@ def design_problem(
     minimum: int | None = None,
     meet: int | None = None,
     carryover: bool = False,
-    rules: Iterable[Rule] = (),
 ) -> Problem:
     """By default everyone gets every item, in groups just large enough to seat everyone."""
     agent_count, item_count = _count("agents", agents), _count("items", items)
     rounds = item_count if rounds is None else rounds
     round_count = _count("rounds", rounds)
     check_size(agent_count, item_count, round_count)
-    asked = [*([] if meet is None else [Meet(max=meet)]), *([Carryover()] if carryover else [])]
+    if capacity is None:
+        capacity = max(math.ceil(agent_count / max(item_count, round_count)), minimum or 0)
+    rules: list[Rule] = [*([] if meet is None else [Meet(max=meet)]), *([Carryover()] if carryover else [])]
     return Problem(
         np.zeros((agent_count, item_count)),
         agents=agents,
         items=items,
         rounds=rounds,
-        capacity=max(-(-agent_count // max(item_count, round_count)), minimum or 0)
-        if capacity is None
-        else capacity,
+        capacity=capacity,
         minimum=minimum or 0,
-        rules=[*asked, *rules],
+        rules=rules,
     )
 
 

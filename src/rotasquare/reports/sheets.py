@@ -24,6 +24,7 @@ _HEADER: Style = {
     "text_wrap": True,
     "valign": "vcenter",
 }
+_NUMBER: Style = {"align": "right", "indent": 1}  # clear of the text in the next column
 _BODY: Style = {"valign": "top", "text_wrap": True, "bottom": 1, "bottom_color": RULE}
 
 
@@ -96,8 +97,8 @@ class Book:
         sheet = self.sheet(name)
         first = rows[0] if rows else header
         for column, title in enumerate(header):
-            align = "left" if isinstance(first[column], str) else "right"
-            write_text(sheet, 0, column, title, self.format(_HEADER, align=align))
+            alignment = {"align": "left"} if isinstance(first[column], str) else _NUMBER
+            write_text(sheet, 0, column, title, self.format({**_HEADER, **alignment}))
         self._fill(sheet, rows)
         sizes = [(widths or {}).get(at) or _width(title, rows, at) for at, title in enumerate(header)]
         for column, size in enumerate(sizes):
@@ -112,6 +113,7 @@ class Book:
     def _fill(self, sheet: Sheet, rows: Sequence[Sequence[Cell]]) -> None:
         # The text format keeps 007 as it is when the cell is edited, but Excel garbles long text under it.
         name, other = self.format(_BODY, num_format="@"), self.format(_BODY)
+        number = self.format({**_BODY, **_NUMBER})
         for row, cells in enumerate(rows, start=1):
             for column, cell in enumerate(cells):
                 if isinstance(cell, str):
@@ -119,7 +121,7 @@ class Book:
                 elif cell is None:
                     sheet.write_blank(row, column, None, other)
                 else:
-                    sheet.write_number(row, column, cell, other)
+                    sheet.write_number(row, column, cell, number)
 
     def close(self) -> bytes:
         self._book.close()

@@ -190,7 +190,8 @@ class _Explainer:
         parts = [(ordinal(rank), counts[rank]) for rank in ranked[:_RANKS_NAMED]]
         parts += [("lower", sum(counts[rank] for rank in ranked[_RANKS_NAMED:])), ("not at all", unranked)]
         groups = ", ".join(f"{how} ({count:,})" for how, count in parts if count)
-        return f"its {counted(seats, 'seat')} went to people who ranked it {groups}"
+        holders = "someone" if seats == 1 else "people"
+        return f"its {counted(seats, 'seat')} went to {holders} who ranked it {groups}"
 
 
 def _trade_in_words(outcome: Outcome) -> str:
