@@ -134,6 +134,9 @@ def test_a_misspelt_name_gets_the_newcomer_that_it_resembles():
         PROBLEM, StoredAllocation([(1, 0, 0)], strays=[Stray("Anne Wren", "Art", "Tue", "")])
     )
     assert plan.warnings[0].endswith('Did you mean "Ann Wren"?')
+    strays = [Stray("Anne Wren", "Art", "Tue", ""), Stray("Zygmunt", "Art", "Mon", "")]
+    plan = previous_plan(PROBLEM, StoredAllocation([(1, 0, 0)], strays=strays))
+    assert plan.warnings[0].endswith('Zygmunt. For "Anne Wren", did you mean "Ann Wren"?')
 
 
 def test_of_two_items_in_one_round_the_one_that_can_stay_does():

@@ -135,6 +135,8 @@ class _Strategy:
         repair = None
         if draft is not None and not self.over and self.task.score(draft) > self.best.score:
             repair = self._mend(draft)
+        if not small and suits_annealing(self.task):
+            self._anneal_briefly(repair)
         if not pooled and not small:
             self._use_prices()
         self._find_any(repair)
@@ -174,6 +176,14 @@ class _Strategy:
         if not self.over:
             repair.run(budget.portion(0.3 if best.grid is None and not suits_annealing(task) else 0.15))
         return repair
+
+    def _anneal_briefly(self, repair: Repair | None) -> None:
+        """It gives a first schedule, or a fair least utility, far sooner than the relaxation that follows."""
+        task, best = self.task, self.best
+        if repair is not None and best.grid is None and not self.over:
+            repair.grid = anneal(as_sum(task), best, repair.grid, self.budget.portion(0.05))
+        if task.aim == Lowest() and best.grid is not None and not self.over:
+            lift(task, best, self.budget.portion(0.2))
 
     def _cover_the_wait(self, draft: Ints) -> None:
         """A first run must compile the annealing. What is mended meanwhile counts only if time runs out."""

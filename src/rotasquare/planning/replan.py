@@ -9,7 +9,7 @@ import numpy as np
 from rotasquare.audit.openness import open_cells
 from rotasquare.model.allocation import IDLE, Allocation, StoredAllocation, as_array, check_fits, to_grid
 from rotasquare.model.arrays import Ints, Mask
-from rotasquare.model.errors import InputError, did_you_mean
+from rotasquare.model.errors import InputError, did_you_mean, nearest
 from rotasquare.model.indexed import round_position
 from rotasquare.model.names import Directory
 from rotasquare.model.past import Past
@@ -175,6 +175,13 @@ def _check_history(problem: Problem, grid: Ints, frozen: Mask) -> None:
         )
 
 
+def _respellings(gone: list[str], new: list[str]) -> str:
+    if len(gone) == 1:
+        return did_you_mean(gone[0], new)
+    matches = ((name, nearest(name, new)) for name in gone)
+    return "".join(f' For "{name}", did you mean "{match}"?' for name, match in matches if match)
+
+
 def _gone(problem: Problem, triples: Ints, strays: list[Named]) -> list[str]:
     warnings = []
     for axis, (noun, known) in enumerate(
@@ -185,7 +192,7 @@ def _gone(problem: Problem, triples: Ints, strays: list[Named]) -> list[str]:
         if gone:
             subject = counted(len(gone), noun) if noun else people(len(gone))
             used = {known[at] for at in np.unique(triples[:, axis])} | {stray[axis] for stray in strays}
-            hint = did_you_mean(gone[0], sorted(present - used)) if len(gone) == 1 else ""
+            hint = _respellings(gone[:20], sorted(present - used))
             verb = "is" if len(gone) == 1 else "are"
             warnings.append(f"{subject} in the previous schedule {verb} gone: {listed(gone, most=20)}.{hint}")
     return warnings

@@ -40,9 +40,12 @@ def maximise(task: Task, best: Incumbent, budget: Budget, *, prove: bool) -> Non
         _cap_by_best_bundles(task, best)
     if (best.grid is None or is_vast(task, budget)) and not best.settled:
         build_greedily(task, best, budget)
-    floors.raise_floor(task, best, budget)
-    if best.method == floors.METHOD:  # other engines seldom add to that, so later stages get most of the rest
-        budget = budget.share(0.4)
+    if _has_many_bundles(task):
+        floors.raise_floor(task, best, budget.portion(0.2))
+    else:
+        floors.raise_floor(task, best, budget)
+        if best.method == floors.METHOD:  # other engines seldom add to that, so later stages get more
+            budget = budget.share(0.4)
     if prove and choices(task) <= _SMALL and not is_tight(task):
         solve_exactly(task, best, budget.portion(0.2))
     if best.settled:
@@ -51,6 +54,11 @@ def maximise(task: Task, best: Incumbent, budget: Budget, *, prove: bool) -> Non
         if loaded:
             _pass_messages(task, best, budget, prove)
     solve_exactly(task, best, budget)  # for what the kernels could not take
+
+
+def _has_many_bundles(task: Task) -> bool:
+    """Then their LP can be slow, so it gets a short turn before the searches and a long one after."""
+    return flow.rounds_matter(task) and choices(task) > _SMALL
 
 
 def _cap_by_best_bundles(task: Task, best: Incumbent) -> None:
@@ -64,6 +72,7 @@ def _cap_by_best_bundles(task: Task, best: Incumbent) -> None:
 def _pass_messages(task: Task, best: Incumbent, budget: Budget, prove: bool) -> None:
     from rotasquare.engines.dense.search import Search
     from rotasquare.engines.exact.neighbourhoods import improve
+    from rotasquare.engines.exact.search.annealing import fits_annealing, lift
 
     relaxation = relax(task, best, budget)
     best.tighten(relaxation.bound / len(task.gains))
@@ -94,7 +103,11 @@ def _pass_messages(task: Task, best: Incumbent, budget: Budget, prove: bool) -> 
 
     with Search(field, merit, budget, rng, floor=floor, levelling=is_tight(task)) as search:
         if not is_tight(task):
-            search.run(best, budget.portion(0.35), patience=0.05 * budget.scale)
+            search.run(best, budget.portion(0.25), patience=0.03 * budget.scale)
+            if _has_many_bundles(task):
+                if fits_annealing(task) and not best.settled:
+                    lift(task, best, budget.portion(0.15))
+                floors.raise_floor(task, best, budget.portion(0.85))
             if best.grid is not None:
                 improve(task, best, budget.portion(0.25))
         if best.grid is None or (prove and not is_tight(task) and choices(task) <= _PROVABLE):

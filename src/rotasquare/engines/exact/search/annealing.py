@@ -1,4 +1,4 @@
-"""Anneals a schedule into a valid and good one, where rules touch too many agents for regions to mend."""
+"""Anneals a schedule into a valid and good one, where rules or a floor touch too many agents for regions."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -36,10 +36,14 @@ class _Walker:
 
 
 def suits_annealing(task: Task) -> bool:
-    """Whether it heeds any of the task's rules, and its tables fit in memory."""
-    instance = task.instance
-    heeded = any(isinstance(tie.rule, Quota | Before | Together | Apart | Meet) for tie in instance.ties)
-    return heeded and instance.weights.size <= _LARGEST and instance.shape[0] <= _MOST_AGENTS
+    """Whether it fits, and heeds any of the task's rules."""
+    heeded = (isinstance(tie.rule, Quota | Before | Together | Apart | Meet) for tie in task.instance.ties)
+    return fits_annealing(task) and any(heeded)
+
+
+def fits_annealing(task: Task) -> bool:
+    """Whether its tables fit in memory."""
+    return task.instance.weights.size <= _LARGEST and task.instance.shape[0] <= _MOST_AGENTS
 
 
 def is_compiled(budget: Budget) -> bool:
