@@ -19,6 +19,7 @@ _WORK_PER_SWEEP = 2e-6  # Python's part
 _STEP = 0.02  # of work between two meetings of the threads
 _SHARED_FROM = 600_000  # triples; past this, one long pass beats several short ones, and memory matters
 _TRIPLES_PER_THREAD = 200_000  # of a shared sweep, at least
+_OUT_OF_CACHE = 2_500_000  # triples; past this a sweep waits for memory
 _MOST_WALKERS = 64
 
 
@@ -48,6 +49,7 @@ class Search:
         self._pool = ThreadPoolExecutor(threads)
 
         toil = 1 + 0.5 * (field.lines.high.max() > 1) + 0.3 * (field.gains is not None) + 0.5 * shared
+        toil += 1.6 * (size > _OUT_OF_CACHE)
         self._sweep_work = size * _WORK_PER_TRIPLE * toil / team + _WORK_PER_SWEEP
         affordable = int(budget.scale / self._sweep_work)
         pace = Pace(

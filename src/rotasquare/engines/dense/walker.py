@@ -16,8 +16,11 @@ _PATIENCE = 150  # attempts without a gain before a fresh start
 _FIRMEST = 0.3  # the strongest reinforcement
 _LOCKED = 32  # sweeps with the same number of faults
 
-# Each repair's factor on `beta`, and its bonus on what the last pass chose: gentle first, then insistent.
-_REPAIRS = [(0.9, 0.7)] * 8 + [(0.75, 1.5)] * 32
+# Each repair's share of the first `beta`, and its bonus on what the last pass chose: gentle, then insistent.
+# The lower `beta` is, the more bonus it takes not to forget that pass.
+_GENTLE = [(0.9**step, 0.7 + 0.03 * (step - 1)) for step in range(1, 9)]
+_INSISTENT = [(0.9**8 * 0.75**step, min(1.3 + 0.2 * step, 4)) for step in range(1, 33)]
+_MANY_FAULTS = 60  # with more, every other gentle repair is skipped
 
 
 @dataclass(frozen=True)
@@ -73,25 +76,25 @@ class Walker:
     def _attempt(self, favourites: Singles, *, fresh: bool) -> Generator[int, None, bool]:
         """A greedy pass that may stall, then repairs that keep most of it at ever lower `beta`."""
         passes, rng = self.passes, self._rng
-        beta = first_beta = self._beta * math.exp(0 if fresh else rng.normal(0, 0.15))
-        passes.begin(beta, favourites, rng.uniform(0.15, 0.55), rng, self._claims())
-        done = yield from self._pass(self._pace.fresh if fresh else 2 * self._pace.guided)
-        for factor, bonus in _REPAIRS:
-            if done:
+        first_beta = self._beta * math.exp(0 if fresh else rng.normal(0, 0.15))
+        passes.begin(first_beta, favourites, rng.uniform(0.15, 0.55), rng, self._claims())
+        faults = yield from self._pass(self._pace.fresh if fresh else 2 * self._pace.guided)
+        for step, (share, bonus) in enumerate(_GENTLE + _INSISTENT):
+            if not faults:
                 break
-            beta *= factor
-            passes.begin(beta, passes.choices(), bonus, rng, self._claims())
-            done = yield from self._pass(self._pace.guided)
+            if faults <= _MANY_FAULTS or step % 2 or step >= len(_GENTLE):
+                passes.begin(share * first_beta, passes.choices(), bonus, rng, self._claims())
+                faults = yield from self._pass(self._pace.guided)
 
         self._attempts += 1
         wanted = first_beta / 2
-        if done:  # one schedule that ran into a huge penalty says little about `beta`
+        if not faults:  # one schedule that ran into a huge penalty says little about `beta`
             wanted = passes.field.natural_beta(passes.grid)
             self._highest = max(self._highest, wanted)
             wanted = max(wanted, self._highest / 2)
         wanted = min(max(wanted, first_beta / 4), 6 * first_beta)
         self._beta *= (wanted / self._beta) ** max(self._attempts**-0.5, 0.1)
-        return done
+        return not faults
 
     def _claims(self) -> Floats | None:
         """The last few places of a pass need poor triples. This steers them to the better off."""
@@ -102,8 +105,8 @@ class Walker:
         self._arrears = np.clip(0.6 * self._arrears + 0.25 * behind, -1, 0.7)
         return np.exp(self._arrears, dtype=np.float64)
 
-    def _pass(self, sweeps: int) -> Generator[int, None, bool]:
-        """Reinforces gently at first, which gives good schedules, and firmly at last, which breaks ties."""
+    def _pass(self, sweeps: int) -> Generator[int, None, int]:
+        """Returns the faults left. Reinforces gently at first, for quality, and firmly at last, for ties."""
         chunk, strength = 8 * self._pace.eights, 2 / sweeps
         growth = (_FIRMEST / strength) ** (chunk / sweeps)
         faults, unchanged, fewest, stale = -1, 0, math.inf, 0
@@ -121,4 +124,4 @@ class Walker:
                 fewest = faults
             else:
                 fewest = min(fewest, faults)
-        return not faults
+        return faults
