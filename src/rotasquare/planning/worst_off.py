@@ -23,6 +23,7 @@ _PROVABLE = 30_000
 _TRIPLES_FOR_CAPS = 200_000  # so many are spent on the best bundles of the likely worst off
 _AMBITION = 0.35  # passes protect a floor this far from the best so far towards the bound
 _SOFTNESS = 0.7  # of the soft minimum, in the gains' spread
+_WEIGHT = 2  # of the least utility, against the sum for which a walker's tolerance is set
 
 
 def maximise(task: Task, best: Incumbent, budget: Budget, *, prove: bool) -> None:
@@ -94,7 +95,8 @@ def _pass_messages(task: Task, best: Incumbent, budget: Budget, prove: bool) -> 
 
     def merit(grid: Ints) -> float:
         """A soft minimum, which also notices when fewer agents are near the least utility."""
-        return -float(np.logaddexp.reduce(earned(task.gains, grid) / (-_SOFTNESS * field.unit)))
+        softness = _SOFTNESS * field.unit
+        return -_WEIGHT * softness * float(np.logaddexp.reduce(earned(task.gains, grid) / -softness))
 
     def floor() -> float:
         if best.grid is None:

@@ -1,4 +1,4 @@
-"""Pass after pass, each drawn towards the best schedule so far, at a `beta` that it finds for itself."""
+"""Pass after pass, each drawn towards a leading schedule, at a `beta` that it finds for itself."""
 
 import math
 from collections.abc import Callable, Generator
@@ -12,7 +12,8 @@ from rotasquare.model.allocation import IDLE
 from rotasquare.model.arrays import Floats, Ints
 
 _FIRST_BETA = 14.0
-_PATIENCE = 150  # attempts without a gain before a fresh start
+_PATIENCE = 400  # attempts without a gain before a fresh start
+_WARMTH = 14.0  # the merit that a new leader may lose, on average, in the field's unit over `beta`
 _FIRMEST = 0.3  # the strongest reinforcement
 _LOCKED = 32  # sweeps with the same number of faults
 
@@ -64,14 +65,17 @@ class Walker:
     def _walk(self) -> Generator[int, None, None]:
         nothing, rng = np.full_like(self.passes.field.round_costs, IDLE), self._rng
         while True:
-            leader, record, idle = nothing, -math.inf, 0
+            leader, standing, record, idle = nothing, -math.inf, -math.inf, 0
             while idle < _PATIENCE:
                 idle += 1
                 favourites = np.where(rng.random(leader.shape) < rng.uniform(0.6, 1), leader, nothing)
                 if (yield from self._attempt(favourites, fresh=leader is nothing)):
                     merit = self._merit(self.passes.grid)
-                    if merit >= record:  # an equal one moves the search along a plateau
-                        leader, record, idle = self.passes.choices(), merit, idle * (merit == record)
+                    allowance = rng.exponential(_WARMTH * self.passes.field.unit / self._beta)
+                    if merit >= standing - allowance:  # as in annealing, so that the leader never settles
+                        leader, standing = self.passes.choices(), merit
+                    if merit > record:
+                        record, idle = merit, 0
 
     def _attempt(self, favourites: Singles, *, fresh: bool) -> Generator[int, None, bool]:
         """A greedy pass that may stall, then repairs that keep most of it at ever lower `beta`."""
