@@ -107,7 +107,7 @@ class Walker:
         utilities = self.passes.field.utilities(self.passes.grid)
         behind = (utilities.mean() - utilities) / (utilities.std() or 1)
         self._arrears = np.clip(0.6 * self._arrears + 0.25 * behind, -1, 0.7)
-        return np.exp(self._arrears, dtype=np.float64)
+        return np.asarray(np.exp(self._arrears))
 
     def _pass(self, sweeps: int) -> Generator[int, None, int]:
         """Returns the faults left. Reinforces gently at first, for quality, and firmly at last, for ties."""
