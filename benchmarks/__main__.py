@@ -10,9 +10,12 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-import rotasquare as rs
-from benchmarks import families, tables
+from benchmarks import tables
 from benchmarks.cases import CASES, PEERS, Case
+
+KERNELS = [
+    f"rotasquare.engines.{name}" for name in ("dense._beliefs", "dense._branching", "exact.search._chains")
+]
 
 
 def trials(case: Case, arguments: argparse.Namespace) -> Iterator[tuple[str, int]]:
@@ -69,7 +72,8 @@ def main() -> None:
     parser.add_argument("--plots", type=Path, help="a folder for the two plots")
     arguments = parser.parse_args()
 
-    rs.solve(rs.Problem(families.uniform(10)), effort=1000)  # so that compiled code is cached
+    # Elsewhere, since each trial's peak memory starts from this process's.
+    subprocess.run([sys.executable, "-c", f"import {', '.join(KERNELS)}"], check=True)
     log = arguments.log
     records = [json.loads(line) for line in log.read_text().splitlines()] if log and log.exists() else []
     done = {(record["case"], record["solver"], record["seed"]) for record in records}

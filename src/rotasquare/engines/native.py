@@ -35,11 +35,8 @@ def kernel(signature: str | None = None, *, fastmath: bool = True) -> Callable[[
     """Compiles a function on import. One without a signature is only called from other kernels."""
     from numba import njit
 
-    options = {
-        "nogil": True,
-        "fastmath": fastmath,
-        "error_model": "numpy",
-    }  # the last two let loops vectorise
+    # `fastmath` and NumPy's error model let loops vectorise.
+    options = {"nogil": True, "fastmath": fastmath, "error_model": "numpy"}
 
     def compiled(function: _Function) -> _Function:
         if signature is None:

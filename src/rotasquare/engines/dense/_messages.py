@@ -80,9 +80,8 @@ def _close_tally(tallies: Singles, cells: Singles, item: int, when: int, crowded
         )
         return
     tilt, spare = cells[item, when, TILT], cells[item, when, SPARE]
-    empty = (
-        cells[item, when, SLACK] * tilt / (1 + cells[item, when, SLACK] * tilt)
-    )  # the chance of each spare seat
+    odds = cells[item, when, SLACK] * tilt
+    empty = odds / (1 + odds)  # the chance of each spare seat
     missing = cells[item, when, SEATS] - lane_sum(load(tallies, tally), spare * empty)
     give = lane_sum(load(tallies, tally + _VARIANCE), spare * empty * (1 - empty) + 1e-4)
     store(tallies, tally, spread(missing))

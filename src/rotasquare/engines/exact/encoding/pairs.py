@@ -19,9 +19,8 @@ def watched_pairs(
     """Pairs of distinct agents, one from each group. A pair's rows have about `sizes[other]` entries."""
     room = _ALL_PAIRS_ENTRIES if encoding.focus.all() else _ALL_PAIRS_ENTRIES // 5
     everyone = len(agents) * int(sizes[others].sum()) <= room
-    everyone &= (
-        bool(encoding.movable.any()) or not encoding.examples
-    )  # else the start's faults are all there is
+    # Where nothing can move, the start's faults are all there is.
+    everyone &= bool(encoding.movable.any()) or not encoding.examples
     encoding.lazy |= not everyone
     found = [np.zeros((2, 0), np.int64)]
     step = max(_BLOCK // max(len(others) * encoding.grid.shape[1], 1), 1)
