@@ -1,8 +1,15 @@
 import os
+import signal
 
 import pytest
 
 from tests.browser import chromium, find_chromium
+
+
+@pytest.fixture(scope="session", autouse=True)
+def ctrl_c_as_on_a_terminal():
+    """A shell starts background jobs with Ctrl-C ignored, and `solve` would leave it so."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="module")

@@ -108,8 +108,9 @@ def test_ctrl_c_returns_the_best_so_far_and_restores_the_handler():
             signal.raise_signal(signal.SIGINT)
 
     seen = []
-    result = rs.solve(tight(30), time_limit=600, on_progress=press)
-    assert result.status == "feasible" and result.value >= seen[0]
+    result = rs.solve(tight(30), effort=100, threads=1, on_progress=press)
+    assert result.status == "feasible"
+    assert seen[0] <= result.value < rs.solve(tight(30), effort=100, threads=1).value
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
