@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from benchmarks.tables import share
 
@@ -44,9 +45,10 @@ def _quality(runs: dict) -> Figure:
             ylim=(0.9, 60),
         )
         axes.set_yticks([1, 2, 5, 10, 20, 50], ["1", "2", "5", "10", "20", "50"])
+        axes.xaxis.set_major_formatter("{x:g}")
         axes.grid(alpha=0.25)
     figure.axes[0].set_ylabel("per cent short of the LP bound")
-    figure.axes[0].legend(frameon=False)
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right center", frameon=False)
     return figure
 
 
@@ -68,6 +70,9 @@ def _size(runs: dict) -> Figure:
                 sorted(series), [series[size][column] for size in sorted(series)], marker, label=title
             )
         axes.set(xlabel="agents × items × rounds", ylabel=label)
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_formatter("")
         axes.grid(alpha=0.25)
     figure.axes[0].legend(frameon=False)
     return figure
