@@ -85,3 +85,11 @@ assert rs.solve(rs.Problem(draw(9, size=(24, 7, 3)), capacity=5)).status == "opt
 assert rs.solve(rs.Problem(draw(9, size=(300, 20)), rounds=4, capacity=20)).status == "optimal"
 """
     assert "numba" not in loaded_by(code)
+
+
+def test_a_flow_loads_no_other_solver():
+    loaded = loaded_by(
+        "values = [[agent * item**2 % 11 for item in range(9)] for agent in range(9)]\n"
+        "assert rs.solve(rs.Problem(values, rounds=2)).method == 'flow'"
+    )
+    assert not {"highspy", "numba", "scipy", "ortools.sat"} & loaded
