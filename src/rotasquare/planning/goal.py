@@ -18,7 +18,7 @@ from rotasquare.model.options import Options
 from rotasquare.model.past import Past
 from rotasquare.model.problem import Problem
 from rotasquare.model.units import plain
-from rotasquare.planning import floors, levels, strategy, sums
+from rotasquare.planning import strategy, sums
 from rotasquare.planning.progress import Reporter
 from rotasquare.planning.why_not.counting import impossible_by_counting
 
@@ -91,6 +91,8 @@ class Goal:
 
     def _climb(self, budget: Budget) -> bool:
         """All levels in one model, where the task suits it. Returns whether they are proved."""
+        from rotasquare.planning import floors, levels
+
         assert self._grid is not None
         task = Task(self._instance, Lowest(), tuple(self._holds), seed=int(self._rng.integers(2**31)))
         grid, proved = levels.climb(task, self._grid, budget)

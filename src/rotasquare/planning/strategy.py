@@ -1,4 +1,4 @@
-"""Sends one stage to the engines that suit it."""
+"""Sends one stage to the engines that suit it. All but those for a plain sum load on first use."""
 
 from functools import partial
 
@@ -7,7 +7,7 @@ from rotasquare.engines.budget import Budget
 from rotasquare.engines.ceilings import utility_ceilings
 from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.task import Kept, Lowest, Task, Total, measure
-from rotasquare.planning import sums, worst_off
+from rotasquare.planning import sums
 
 
 def maximise(task: Task, best: Incumbent, budget: Budget, method: str) -> None:
@@ -27,6 +27,8 @@ def maximise(task: Task, best: Incumbent, budget: Budget, method: str) -> None:
     elif task.plain and task.aim in (Total(), Lowest()):
         maximise_plain(task, best, budget, method)
     elif task.instance.only_lines and task.aim == Total() and [hold.aim for hold in task.holds] == [Lowest()]:
+        from rotasquare.planning import worst_off
+
         worst_off.maximise_sum(task, best, budget, prove=method == "auto")
     elif not budget.spent():
         from rotasquare.planning import constrained
@@ -37,9 +39,14 @@ def maximise(task: Task, best: Incumbent, budget: Budget, method: str) -> None:
 def maximise_plain(task: Task, best: Incumbent, budget: Budget, method: str = "auto") -> None:
     """For a task that only lines limit, with a sum or the least utility as its aim."""
     _begin(task, best)
-    if not best.settled:
-        engine = sums if isinstance(task.aim, Total | Kept) else worst_off
-        engine.maximise(task, best, budget, prove=method == "auto")
+    if best.settled:
+        return
+    if isinstance(task.aim, Total | Kept):
+        sums.maximise(task, best, budget, prove=method == "auto")
+    else:
+        from rotasquare.planning import worst_off
+
+        worst_off.maximise(task, best, budget, prove=method == "auto")
 
 
 def _begin(task: Task, best: Incumbent) -> None:

@@ -14,6 +14,7 @@ from rotasquare.engines.bundles.beam import Beam, suits_beam
 from rotasquare.engines.bundles.catalogue import Catalogue, catalogue
 from rotasquare.engines.bundles.knapsack import Knapsack
 from rotasquare.engines.bundles.market import Bundles, Gain, Market
+from rotasquare.engines.exact.highs import new_solver, run_linear
 from rotasquare.model.allocation import IDLE
 from rotasquare.model.arrays import Floats, Ints, Mask
 
@@ -60,9 +61,6 @@ class Master:
         self._known: set[bytes] = set()
         self._fixed = np.zeros(0, np.int64)
         self._floor, self._objective = 0, Objective.linear(0)
-
-        from rotasquare.engines.exact.highs import new_solver  # not at the top: most plans need no HiGHS
-
         self._highs = new_solver(seed)
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("simplex_strategy", 0)  # primal after new bundles, dual after fixing
@@ -168,8 +166,6 @@ class Master:
         return self._net_gain(prices)(bundles.utilities) - bundles.costs(prices[: len(self.market.high)])
 
     def _optimise(self, budget: Budget) -> Floats | None:
-        from rotasquare.engines.exact.highs import run_linear
-
         status, work = run_linear(self._highs, budget.work / _EASE, budget.interrupted)
         budget.charge(work * _EASE + 2e-4)
         if status != "optimal":
