@@ -22,6 +22,7 @@ _BARE_LIMITS = {
 }
 _MINUTES = re.compile(r"\(\d+ ?min|(time|setup|zeit|durée)\W+(in )?min")
 _HEAD_COUNT = Words("number_of no_of #_of count")
+_CALLED_A_CATEGORY = Words("categor* kategori*")
 _CODE_HEADER = CODE | ITEM | vocabulary.SESSION
 _IGNORED = vocabulary.DETAIL | vocabulary.TRAIT | vocabulary.BOOKKEEPING | CODE
 
@@ -62,8 +63,8 @@ def _name_and_code(table: Table) -> tuple[Column, Column | None]:
     name = next(iter(titled or [c for c in distinct if not CATEGORY.make_up(c.header)]), code or filled[0])
     if code is None and name is not filled[0] and filled[0].holds_numbers and not filled[0].header:
         code = filled[0]
-    if all(whole(column.header) is not None for column in table.columns if column is not name):
-        headers = [whole(column.header) for column in table.columns if column is not name]
+    headers = [whole(column.header) for column in table.columns if column is not name]
+    if None not in headers:
         if name.header and not _TITLE.within(name.header) and headers != list(range(1, len(headers) + 1)):
             raise table.error("the items table needs a header row, such as Name,Capacity.")
         if not headers and not _TITLE.within(name.header):
@@ -83,7 +84,7 @@ def _is_limit(column: Column, limit: Words, columns: list[Column]) -> bool:
 
 
 def _category_columns(columns: list[Column]) -> list[Column]:
-    named = [column for column in columns if Words("categor* kategori*").within(column.header)]
+    named = [column for column in columns if _CALLED_A_CATEGORY.within(column.header)]
     return named or [c for c in columns if CATEGORY.make_up(c.header) and not c.holds_numbers][:1]
 
 

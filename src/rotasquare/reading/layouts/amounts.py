@@ -46,9 +46,8 @@ def amounts(table: Table, columns: Sequence[Column], context: Context) -> list[F
 
 def _amount(table: Table, column: Column, text: str, decimal: str) -> float:
     value = number(text, decimal)
-    if (value is None and is_blank(text)) or (
-        table.origin == "Qualtrics" and text == "-99"
-    ):  # seen, unanswered
+    seen_but_unanswered = table.origin == "Qualtrics" and text == "-99"
+    if seen_but_unanswered or (value is None and is_blank(text)):
         return math.nan
     if value is None:
         value = ordinal(text, any_wording=column.number_share < 0.5)

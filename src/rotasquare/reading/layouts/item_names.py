@@ -85,11 +85,10 @@ class ItemNames:
                 hint = f' Did you mean "{match}"?' if match else did_you_mean(name, self._listed)
                 if is_code and not self._context.catalogue.codes:
                     hint = " An ID or No column there would give the items their codes."
+                or_ignore = "" if self._typed else " If the column is no item, give --ignore."
                 raise InputError(
                     f'{place}: "{name}" is not in the items table ({source}).{hint} '
-                    "Correct it, or add it there; a capacity of 0 keeps it closed."
-                    + " If the column is no item, give --ignore."
-                    * (not self._typed)
+                    f"Correct it, or add it there; a capacity of 0 keeps it closed.{or_ignore}"
                 )
             if at < 20:
                 self._context.warnings.append(
