@@ -1,9 +1,11 @@
 """Small tables that resemble another layout, and columns or rows that resemble wishes."""
 
+import random
+
 import pytest
 
 import rotasquare as rs
-from tests.reading.tables import refused, save, values_of, warned
+from tests.reading.tables import NAMES, refused, save, values_of, warned
 
 
 @pytest.fixture
@@ -221,3 +223,28 @@ def test_names_alone_need_an_items_table(read):
 def test_what_would_be_misread_is_refused(read, lines, cause):
     with refused(cause):
         read(lines, rounds=1)
+
+
+@pytest.mark.parametrize(("place", "low", "high"), [(0, 7, 9), (4, 7, 9), (2, 35, 45), (4, 35, 45)])
+def test_numbers_unlike_the_scores_are_not_silently_an_item(tmp_path, place, low, high):
+    rng = random.Random(0)
+    rows = [["Art", "Chess", "Drama", "Golf"], *([rng.randint(0, 10) for _ in range(4)] for _ in NAMES)]
+    for at, row in enumerate(rows):
+        row.insert(place, rng.randint(low, high) if at else "Vuosi")
+    rows = [[name, *row] for name, row in zip(["Name", *NAMES], rows, strict=True)]
+    (warning,) = rs.read(save(tmp_path, rows), rounds=2, capacity=9).warnings
+    assert '"Vuosi": this was read as an item' in warning
+
+
+def test_a_column_about_the_items_of_a_transposed_matrix_is_nobody(tmp_path):
+    path = save(tmp_path, "Workshop,Room,Ada,Ben,Cy\nArt,B1,1,2,3\nChess,Hall,2,1,1\nDrama,Gym,3,3,2\n")
+    problem = rs.read(path, rounds=2, capacity=2)
+    assert problem.agents == ("Ada", "Ben", "Cy") and problem.ranks[2, :, 0].tolist() == [3, 1, 2]
+    assert warned(problem, 'left out column B ("Room")')
+    again = rs.read(path, rounds=2, capacity=2, mapping=problem.reading.mapping)
+    assert again == problem and again.reading.mapping == problem.reading.mapping
+
+
+def test_preflib_names_have_their_accents_composed(tmp_path):
+    path = save(tmp_path, "# ALTERNATIVE NAME 1: Cafe\u0301\n# ALTERNATIVE NAME 2: Art\n1: 2,1\n", "a.soc")
+    assert rs.read(path, rounds=1).items == ("Café", "Art")

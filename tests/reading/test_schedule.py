@@ -139,3 +139,22 @@ def test_a_schedule_of_other_people_gets_a_warning(tmp_path):
     stored = read_stored(written(tmp_path, "csv"), PROBLEM.replace(agents=["W", "X", "Y", "Z"]))
     assert (len(stored), len(stored.strays)) == (0, len(PLAN))
     assert "none of its placements" in stored.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Name,Mon,Tue\nAnn Lee,Art,Chess\nBo Ray,art, YOGA\nPupil 03,Yoga,ART\n",
+        "agent,item,round\nAnn Lee,Art,Mon\nann lee,Chess,Tue\nBo Ray,art,mon\nBo Ray,Yoga,Tue\n"
+        "Pupil 03,Yoga,Mon\nPupil 03,Art,Tue\n",
+    ],
+)
+def test_an_earlier_plan_counts_in_full_however_its_names_are_cased(tmp_path, rows):
+    history = rs.evaluate(PROBLEM, rs.Allocation(), history=save(tmp_path, rows)).problem.history
+    assert history.grid.tolist() == [[0, 1], [0, 2], [2, 0], [-1, -1]]
+
+
+def test_a_misspelt_item_in_an_earlier_plan_is_pointed_out(tmp_path):
+    path = save(tmp_path, "Name,Mon,Tue\nAnn Lee,Art,Chess\nBo Ray,Ches,Yoga\nPupil 03,Judo,Art\n")
+    (warning,) = rs.evaluate(PROBLEM, rs.Allocation(), history=path).warnings
+    assert '"Ches" in answers.csv' in warning and '"Chess"' in warning

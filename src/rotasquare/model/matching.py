@@ -27,12 +27,14 @@ from rotasquare.model.options import check_flag
 from rotasquare.model.problem import Problem, resolver_of, with_history
 from rotasquare.model.resolver import round_position
 from rotasquare.model.result import Result
+from rotasquare.model.spelling import near_miss
 from rotasquare.model.stints import cut_into_stints
 from rotasquare.model.verdicts import Audit
 from rotasquare.model.words import listed, people
 
 Earlier = Result | Allocation | NamedSchedule | str | os.PathLike[str]
 GONE = -1  # in place of a position
+_MOST_RESPELT = 100  # of the items that are gone, those that are compared with today's
 
 
 def attach_history(
@@ -259,6 +261,10 @@ class _Part:
                 f"{people(len(new))} had no part in {plan.source}: {listed(new)}. "
                 f"Passed over there, as gone: {listed(gone)}."
             )
+        lost = [plan.items[at] for at in np.flatnonzero(self._items == GONE) if (plan.grid == at).any()]
+        for name in lost[:_MOST_RESPELT]:
+            if match := near_miss(name, self._problem.items):
+                yield f'"{name}" in {plan.source} was passed over, as gone. If it is "{match}", correct it.'
         if (self._items == GONE).all() and not catch_up:
             yield f"None of today's items is in {plan.source}, so it changes nothing."
         if catch_up and plan.scores is None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 
-from rotasquare.reading.vocabulary import unaccented
+from rotasquare.model.names import unaccented
 
 _MONTHS = (
     "jan|ene|gen",

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Final, Literal
 from rotasquare.model.errors import InputError, one_of
 from rotasquare.reading.files.encodings import decode
 from rotasquare.reading.files.load import FilePath, read_bytes
+from rotasquare.reading.files.versioned import check_format
 
 FORMAT = 1
 UNSURE: Final = "?"  # the role of a column that a question is about
@@ -167,8 +168,7 @@ def load_mapping(given: FilePath | Json) -> Mapping:
             data = json.loads(text) if text.lstrip().startswith("{") else tomllib.loads(text)
         except (ValueError, RecursionError) as error:
             raise InputError(f"{place}: this is no mapping, or has a slip in it: {error}.") from None
-    if data.pop("format", FORMAT) != FORMAT:
-        raise InputError(f"{place}: it is from a newer release of rotasquare. Upgrade to open it.")
+    check_format(place, data.pop("format", FORMAT), FORMAT)
     for name in ROLES:
         if isinstance(table := data.get(name), dict) and isinstance(columns := table.get("columns"), dict):
             roles = {key: {"role": role} if isinstance(role, str) else role for key, role in columns.items()}

@@ -17,6 +17,7 @@ from rotasquare.reading.cells import number, whole
 from rotasquare.reading.columns import Column
 from rotasquare.reading.context import Context
 from rotasquare.reading.files.sheet import Sheet, Source
+from rotasquare.reading.files.versioned import check_format
 from rotasquare.reading.options import checked_points
 from rotasquare.reading.parse.amounts import amounts
 from rotasquare.reading.parse.answers import Answers
@@ -77,17 +78,6 @@ def settings_of(source: Source) -> Settings:
         raise sheet.error("the points must be numbers, one in each cell.") from None
     filled = {key: list(filter(None, cells)) for key, cells in rows.items()}
     return Settings(kind, points, tuple(rows.get("empty categories", ())), sheet, filled)
-
-
-def check_format(file: str, stated: object, known: int) -> None:
-    found = whole(str(stated).strip())
-    if found is None or found < 1:
-        raise InputError(f'{file}: its format number, "{stated}", is damaged.')
-    if found > known:
-        raise InputError(
-            f"{file}: this file has format {found}, from a newer release of rotasquare; "
-            f"this one reads up to format {known}. Upgrade rotasquare to open it."
-        )
 
 
 def _stripped(column: Column) -> Column:

@@ -11,10 +11,10 @@ from rotasquare.model.history import NamedSchedule
 from rotasquare.model.matching import same_addresses
 from rotasquare.model.names import Directory, fold
 from rotasquare.model.problem import Problem, check_problem
+from rotasquare.model.spelling import near_miss
 from rotasquare.model.words import listed
 from rotasquare.reading.files.load import FilePath
 from rotasquare.reading.parse.rounds import round_positions
-from rotasquare.reading.spelling import near_miss
 from rotasquare.reading.stored.formats import written_schedule
 from rotasquare.reading.stored.written import WrittenSchedule
 
@@ -50,7 +50,7 @@ def read_stored(path: FilePath, problem: Problem) -> StoredAllocation:
 
 def read_earlier(path: FilePath, problem: Problem) -> NamedSchedule:
     """A schedule as an earlier plan, whose people, items and rounds need not be today's."""
-    return written_schedule(path, problem, earlier=True).in_own_names()
+    return written_schedule(path, problem, earlier=True).in_own_names(problem)
 
 
 def read_with_history(path: FilePath, problem: Problem) -> tuple[StoredAllocation, list[str]]:
@@ -127,7 +127,7 @@ def _match(schedule: WrittenSchedule, problem: Problem) -> tuple[StoredAllocatio
         _Axis(names, noun, recorded, is_ours=schedule.is_ours)
         for (names, noun), recorded in zip(named, schedule.record, strict=True)
     ]
-    written = schedule.in_own_names()
+    written = schedule.in_own_names(problem)
     _find_people(axes[0], written, problem)
     triples, strays, mistakes = [], [], []
     for placement in schedule.placements:

@@ -1,15 +1,12 @@
 """The words that headers use, in many languages. They are hints: structure decides where they are silent."""
 
 import re
-import unicodedata
 from functools import cached_property, lru_cache
+
+from rotasquare.model.names import unaccented
 
 _TOKEN = re.compile(r"\d+|[^\W\d_]+|#")
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
-
-
-def unaccented(text: str) -> str:
-    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
 
 
 @lru_cache(maxsize=8192)

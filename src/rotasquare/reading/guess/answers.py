@@ -108,6 +108,8 @@ def _guess_sheet(sheet: Sheet, context: Context) -> tuple[int, ...]:
         mapping.transposed = wanted == "transposed" or None
     elif mapping.transposed is None and all(role.role == "secret" for role in mapping.columns.values()):
         mapping.transposed = matrix.is_transposed(table, context) or None
+    if mapping.transposed:
+        _leave_out_texts(table, context)
     for _ in range(2):  # rows that are no people may have misled the first guess
         table, warnings = edited(raw, mapping, []), list[str]()
         given = _given(table, context)
@@ -128,6 +130,19 @@ def _guess_sheet(sheet: Sheet, context: Context) -> tuple[int, ...]:
     likelihood = min(layout.evidence, Evidence.WORDS) + about_people - 2 * table.turned
     name = sheet.name or ""
     return fold(name) == "preferences", not sheet.hidden, likelihood, _ANSWER_SHEETS.within(name), len(table)
+
+
+def _leave_out_texts(table: Table, context: Context) -> None:
+    """Where the people run across, a column of text says something about the items, and is nobody."""
+    people = table.columns[1:]
+    texts = [
+        at
+        for at, c in enumerate(people)
+        if c.filled and not c.number_share and not matrix.holds_values(c, context)
+    ]
+    if 0 < 3 * len(texts) <= len(people) - len(texts):
+        turned = table.transposed()
+        leave_out(turned, turned, dict.fromkeys(texts, "text about the items"), context.mapping.answers)
 
 
 def _check_header(table: Table, context: Context) -> None:

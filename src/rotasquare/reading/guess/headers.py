@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from rotasquare.model.names import fold
+from rotasquare.model.names import fold, unaccented
 from rotasquare.reading.cells import ORDINAL_ENDINGS, word_number
 from rotasquare.reading.columns import Column
-from rotasquare.reading.vocabulary import CHOICE, ROUND, ROUND_NAME, SESSION, unaccented
+from rotasquare.reading.vocabulary import CHOICE, ROUND, ROUND_NAME, SESSION
 
 _TOKEN = re.compile(r"\d+|[^\W\d_]+")
 _NUMBER_SIGNS = ("no", "nr", "n", "number", "num")

@@ -4,9 +4,10 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rotasquare.model.names import fold
+from rotasquare.model.spelling import shared_start
 from rotasquare.reading import vocabulary
 from rotasquare.reading.cells import is_round_name, number, ordinal, whole
 from rotasquare.reading.columns import Column
@@ -16,7 +17,6 @@ from rotasquare.reading.guess.layout import Evidence, Layout, are_rounds, arrang
 from rotasquare.reading.guess.values import KINDS, MOSTLY, holds_words, ranking_share, stated_kind
 from rotasquare.reading.mapping import Role
 from rotasquare.reading.parse.tables import Roles
-from rotasquare.reading.spelling import shared_start
 from rotasquare.reading.table import Table
 from rotasquare.reading.wording import RANKS, SCORES, option
 
@@ -93,17 +93,31 @@ def grid_roles(grids: list[Grid], role: str, context: Context) -> Roles:
     }
 
 
+def holds_values(column: Column, context: Context) -> bool:
+    return column.holds_numbers or holds_words(column, context)
+
+
 def is_transposed(table: Table, context: Context) -> bool:
     """Whether the items run down the first column, and the people across."""
-    first, *rest = table.columns
-    are_values = all(column.holds_numbers or holds_words(column, context) for column in rest)
-    if len(rest) < 2 or not are_values or len(first.answers) < len(table):
+    first, *others = table.columns
+    rest = [column for column in others if holds_values(column, context)]
+    if len(rest) < 2 or len(first.answers) < len(table):
         return False
+    if texts := [column for column in others if column not in rest]:  # such as each item's room
+        names_items = vocabulary.ITEM.make_up(first.header) and not any(
+            _PERSON.within(c.header) for c in texts
+        )
+        if not names_items or len(rest) < 3 * len(texts):
+            return False
     if context.catalogue:
         return first.share(context.catalogue.has_name) > 0.5 and not is_listed(rest[0].header, context)
     if _PERSON.within(first.header) or len(table) > 1000:
         return False
-    down = ranking_share(table.transposed().columns[1:]) >= MOSTLY > ranking_share(rest)
+    down = (
+        ranking_share(replace(table, columns=(first, *rest)).transposed().columns[1:])
+        >= MOSTLY
+        > ranking_share(rest)
+    )
     return (down and len(table) > 2) or (vocabulary.ITEM.make_up(first.header) and len(rest) > 2)
 
 
@@ -241,10 +255,26 @@ def doubtful_items(columns: Sequence[Column]) -> list[Column]:
     """Columns that were taken for items, but could be a grade or a question that nobody answered."""
     doubtful = [column for column in columns[-1:] if not column.filled]
     if len(columns) > 1 and ranking_share(columns) < MOSTLY:
-        first, *rest = columns
-        unlike = first.number_share and first.filled >= 10 and len(rest) > 2 and not scored_alike(first, rest)
-        doubtful += [c for c in columns if c.is_about_the_person or (c is first and unlike)]
+        unlike = _scored_unlike(columns)
+        doubtful += [column for column in columns if column.is_about_the_person or column in unlike]
     return doubtful
+
+
+def _scored_unlike(columns: Sequence[Column]) -> list[Column]:
+    """Those whose numbers all lie above the others', and those at either end that keep to a narrow band."""
+    numbers = {column: own for column in columns if (own := _numbers([column]))}
+    if len(numbers) < 3:
+        return []
+    (first, *_, last), highest = columns, sorted(numbers, key=lambda column: -max(numbers[column]))
+    top, rest = numbers[highest[0]], _numbers(highest[1:])
+    unlike = highest[:1] if len(top) > 3 and min(top) > 2 * max(rest) - min(rest) else []
+    if len(columns) > 3:
+        usual = [column for column in numbers if column not in unlike]
+        narrow = [
+            c for c in usual if c.filled >= 10 and not scored_alike(c, [o for o in usual if o is not c][:10])
+        ]
+        unlike += [first] * (first in narrow) + [last] * (narrow == [last] and last.filled == len(last.cells))
+    return unlike
 
 
 def _numbers(columns: Sequence[Column]) -> list[float]:

@@ -9,6 +9,7 @@ import numpy as np
 from rotasquare.model.arrays import Floats, Ints, Mask
 from rotasquare.model.errors import InputError
 from rotasquare.model.names import fold
+from rotasquare.model.spelling import shared_start
 from rotasquare.reading.cells import CAPTIONED, is_blank, number, ordinal
 from rotasquare.reading.columns import Column
 from rotasquare.reading.context import Context, Question, keys
@@ -17,7 +18,6 @@ from rotasquare.reading.mapping import UNSURE, Kind
 from rotasquare.reading.parse.amounts import is_veto
 from rotasquare.reading.parse.answers import read_rows
 from rotasquare.reading.parse.tables import Roles, having
-from rotasquare.reading.spelling import shared_start
 from rotasquare.reading.table import Table
 from rotasquare.reading.vocabulary import RANK, SCORE, Words
 from rotasquare.reading.wording import RANKS, SCORES, option, quoted, titles

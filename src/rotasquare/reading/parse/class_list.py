@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from rotasquare.model.errors import InputError
 from rotasquare.model.names import fold
+from rotasquare.model.spelling import near_miss
 from rotasquare.model.words import listed
 from rotasquare.model.words import people as count_people
 from rotasquare.reading.context import Context, Question
 from rotasquare.reading.parse.people import Person, joining
-from rotasquare.reading.spelling import near_miss
 
 
 def with_class_list(

@@ -8,12 +8,12 @@ from rotasquare.model.checks import Names
 from rotasquare.model.errors import InputError, nearest
 from rotasquare.model.names import fold
 from rotasquare.model.resolver import Resolver
+from rotasquare.model.spelling import near_miss, slips
 from rotasquare.reading.catalogue import NOTHING
 from rotasquare.reading.cells import is_blank, whole
 from rotasquare.reading.columns import Column
 from rotasquare.reading.context import Context, Question
 from rotasquare.reading.mapping import Json
-from rotasquare.reading.spelling import near_miss, slips
 from rotasquare.reading.table import Table
 from rotasquare.reading.vocabulary import Words
 from rotasquare.reading.wording import IGNORE

@@ -8,6 +8,7 @@ import numpy as np
 from rotasquare.model.arrays import Ints
 from rotasquare.model.checks import MAX_SEATS, Names
 from rotasquare.model.names import fold
+from rotasquare.model.spelling import near_miss
 from rotasquare.reading.catalogue import NOTHING, UNSTATED, Catalogue, code_key
 from rotasquare.reading.cells import is_blank, is_yes_or_no, tick, whole
 from rotasquare.reading.columns import Column, carried_down
@@ -15,7 +16,6 @@ from rotasquare.reading.context import Context
 from rotasquare.reading.parse.rounds import in_order, round_spellings
 from rotasquare.reading.parse.tables import Roles, checked_roles, edited, having
 from rotasquare.reading.parse.wishes import JOINT
-from rotasquare.reading.spelling import near_miss
 from rotasquare.reading.table import Table
 from rotasquare.reading.vocabulary import CAPACITY, Words
 from rotasquare.reading.wording import titles

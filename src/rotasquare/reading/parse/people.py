@@ -12,13 +12,13 @@ import numpy as np
 
 from rotasquare.model.arrays import Ints
 from rotasquare.model.names import fold
+from rotasquare.model.spelling import slips
 from rotasquare.model.words import listed
 from rotasquare.reading.columns import Column, carried_down, is_address
 from rotasquare.reading.context import Context, Question
 from rotasquare.reading.dates import timelines
 from rotasquare.reading.mapping import WISH_ROLES, Json
 from rotasquare.reading.parse.tables import Roles, having
-from rotasquare.reading.spelling import slips
 from rotasquare.reading.table import Table
 from rotasquare.reading.vocabulary import TRAIT
 from rotasquare.reading.wording import MAPPING, option

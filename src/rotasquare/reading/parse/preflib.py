@@ -11,6 +11,7 @@ from rotasquare.model.errors import InputError, did_you_mean
 from rotasquare.reading.context import Context
 from rotasquare.reading.parse.answers import Answers
 from rotasquare.reading.parse.people import Person
+from rotasquare.reading.table import tidy
 from rotasquare.reading.wording import SCORES
 
 _SUFFIXES = (".soc", ".soi", ".toc", ".toi", ".cat")
@@ -54,7 +55,7 @@ def read(text: str, context: Context) -> Answers:
 def _header(file: str, lines: list[str], context: Context) -> tuple[dict[str, str], dict[int, str]]:
     matches = [match for line in lines if (match := _FIELD.fullmatch(" ".join(line.split())))]
     fields = {match[1].upper(): match[3].strip() for match in matches}
-    names = {int(match[2]): match[3].strip() or f"Item {match[2]}" for match in matches if match[2]}
+    names = {int(match[2]): tidy(match[3]) or f"Item {match[2]}" for match in matches if match[2]}
     if f".{fields.get('DATA TYPE', 'soc').lower()}" not in _SUFFIXES:
         raise InputError(
             f'{file}: its data type is "{fields["DATA TYPE"]}"; soc, soi, toc, toi and cat can be read.'

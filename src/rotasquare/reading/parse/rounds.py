@@ -9,13 +9,13 @@ from rotasquare.model.checks import Names, axis_names, count_of
 from rotasquare.model.errors import InputError
 from rotasquare.model.names import Directory, fold
 from rotasquare.model.resolver import Resolver, round_position
+from rotasquare.model.spelling import slips
 from rotasquare.model.words import counted
 from rotasquare.reading.catalogue import Catalogue
 from rotasquare.reading.cells import is_blank
 from rotasquare.reading.columns import Column
 from rotasquare.reading.context import Context, Question
 from rotasquare.reading.dates import timelines
-from rotasquare.reading.spelling import slips
 from rotasquare.reading.table import Table
 from rotasquare.reading.wording import MAPPING, ROUNDS, option, quoted
 

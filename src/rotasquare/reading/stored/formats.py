@@ -1,12 +1,10 @@
 """Tells the result JSON, the schedule CSV and the schedule workbook from plain tables, and reads them."""
 
-import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 from rotasquare.model.checks import MAX_SEATS, MAX_VALUE
 from rotasquare.model.errors import InputError
@@ -14,10 +12,10 @@ from rotasquare.model.language import languages, speaking, tr
 from rotasquare.model.names import fold
 from rotasquare.model.problem import Problem
 from rotasquare.model.words import listed
-from rotasquare.reading.files.encodings import decode
 from rotasquare.reading.files.load import FilePath, is_workbook, parse, read_bytes
 from rotasquare.reading.files.sheet import Sheet, Source
-from rotasquare.reading.saved import PLAN_COLUMNS, Settings, check_format, settings_of
+from rotasquare.reading.files.versioned import check_format, json_object
+from rotasquare.reading.saved import PLAN_COLUMNS, Settings, settings_of
 from rotasquare.reading.stored.tables import (
     addresses_in,
     from_plain_table,
@@ -38,7 +36,7 @@ def written_schedule(path: FilePath, problem: Problem, *, earlier: bool = False)
     """With `earlier`, its rounds and items need not be the problem's."""
     file, data = read_bytes(path)
     if not is_workbook(data) and data[:200].lstrip(b" \t\r\n\x00\xef\xbb\xbf\xff\xfe").startswith(b"{"):
-        return _from_json(file, decode(file, data).text)
+        return _from_json(file, data)
     source = parse(file, data)
     record = source.named("Record")
     if record and record.rows and record.rows[0][0] == RECORD_MARK:
@@ -57,12 +55,8 @@ def _no_schedule(file: str) -> InputError:
     return InputError(f"{file}: it holds no schedule, since the run that wrote it found none.")
 
 
-def _from_json(file: str, text: str) -> WrittenSchedule:
-    try:
-        content: dict[str, Any] = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{file}: the JSON is damaged or cut off: {error}.") from None
-    check_format(file, content.get("format", FORMAT), FORMAT)
+def _from_json(file: str, data: bytes) -> WrittenSchedule:
+    content = json_object(file, data, FORMAT)
     if content.get("assignments", ()) is None:
         raise _no_schedule(file)
     if not isinstance(entries := content.get("assignments"), list):

@@ -1,8 +1,6 @@
 """The problem as JSON, which `write(problem, "x.json")` saves."""
 
-import json
 from pathlib import Path
-from typing import Any
 
 from rotasquare.model.errors import InputError
 from rotasquare.model.messages import Option
@@ -11,9 +9,8 @@ from rotasquare.model.problem import Problem, with_reading
 from rotasquare.model.reading import Reading
 from rotasquare.model.words import counted, people
 from rotasquare.reading.context import Context
-from rotasquare.reading.files.encodings import decode
+from rotasquare.reading.files.versioned import json_object
 from rotasquare.reading.rules import is_path, read_rules
-from rotasquare.reading.saved import check_format
 
 _CHANGES = ("rounds", "capacity", "minimum", "times", "rules")  # the options that need no table
 
@@ -25,11 +22,7 @@ def problem_in_json(data: bytes, context: Context) -> Problem:
         raise InputError(
             f"{file}: this is a whole problem, and no table, so ", Option(name), " does not apply."
         )
-    try:
-        content: Any = json.loads(decode(file, data).text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{file}: the JSON is damaged or cut off: {error}.") from None
-    check_format(file, content.get("format", FORMAT), FORMAT)
+    content = json_object(file, data, FORMAT)
     try:
         problem = problem_from_data(content)
     except InputError as error:

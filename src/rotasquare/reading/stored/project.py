@@ -24,7 +24,7 @@ _FLAGS = {"yes": True, "true": True, "no": False, "false": False}
 def with_saved_history(problem: Problem, source: Source, settings: Settings) -> Problem:
     plans = []
     for at, called in enumerate(settings.rows.get("history", ()), 1):
-        if (plan := _plan(source, f"History {at}", settings, called)) is None:
+        if (plan := _plan(source, f"History {at}", settings, problem, called)) is None:
             raise InputError(f'{source.file}: its sheet "History {at}" is gone or renamed.')
         plans.append(plan)
     catch_up = _FLAGS.get(settings.first("catch up").lower(), False)
@@ -41,13 +41,17 @@ def project_in(source: Source, settings: Settings, problem: Problem) -> Project:
         mapping = _mapping("".join(settings.rows.get("mapping", ())))
     except InputError as error:
         raise InputError(f'{source.file}, sheet "Settings": ', error) from None
-    plan, handed_out = (_plan(source, name, settings, source.file) for name in ("Schedule", "Handed out"))
+    plan, handed_out = (
+        _plan(source, name, settings, problem, source.file) for name in ("Schedule", "Handed out")
+    )
     return Project(goal=goal, plan=plan, handed_out=handed_out, handouts=handouts, mapping=mapping)
 
 
-def _plan(source: Source, sheet: str, settings: Settings, called: str) -> NamedSchedule | None:
+def _plan(
+    source: Source, sheet: str, settings: Settings, problem: Problem, called: str
+) -> NamedSchedule | None:
     written = plan_in(source, sheet, settings)
-    return None if written is None else written.in_own_names(called)
+    return None if written is None else written.in_own_names(problem, called)
 
 
 def _stated(settings: Settings, defaults: object, names: Iterable[str]) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from rotasquare.model.keyed import by_number
-from rotasquare.model.names import Directory
+from rotasquare.model.names import Directory, fold
 from rotasquare.model.problem import Problem
 from rotasquare.model.words import listed
 from rotasquare.reading.cells import is_blank, is_round_name
@@ -54,12 +54,18 @@ def from_plain_table(table: Table, problem: Problem, warnings: list[str], earlie
         table.sheet.file,
         placements,
         table.sheet,
-        names,
+        names if rounds else _unplaced(names, placements),
         is_ours=False,
         warnings=warnings,
         rounds=by_number([column.header for column in rounds]),
         addresses=addresses_in(table, names),
     )
+
+
+def _unplaced(names: Sequence[str], placements: list[Placement]) -> list[str]:
+    """Where people have several rows, two spellings of a name must not pass for two people."""
+    placed = {fold(who.text) for who, _, _ in placements}
+    return [name for name in names if fold(name) not in placed]
 
 
 def addresses_in(table: Table, names: Sequence[str]) -> dict[str, str]:

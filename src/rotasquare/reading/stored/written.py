@@ -10,6 +10,8 @@ import numpy as np
 from rotasquare.model.allocation import IDLE
 from rotasquare.model.history import NamedSchedule
 from rotasquare.model.keyed import by_number
+from rotasquare.model.names import fold
+from rotasquare.model.problem import Problem
 from rotasquare.reading.files.sheet import Sheet
 
 
@@ -40,9 +42,13 @@ class WrittenSchedule:
     scores: Mapping[str, float] = field(default_factory=dict)  # by person
     lengths: Mapping[str, int] = field(default_factory=dict)  # by item
 
-    def in_own_names(self, called: str | None = None) -> NamedSchedule:
+    def in_own_names(self, problem: Problem, called: str | None = None) -> NamedSchedule:
         """Of two items in one round, the last is kept."""
-        agents, items, rounds = ([name.text for name in names] for names in self._by_axis())
+        placed = [
+            self._spelt(axis, today)
+            for axis, today in enumerate((problem.agents, problem.items, problem.rounds))
+        ]
+        agents, items, rounds = placed
         agents = list(dict.fromkeys([*filter(str.strip, self.people or self.record[0]), *agents]))
         items = list(dict.fromkeys([*self.record[1], *items]))
         if not self.rounds and not self.record[2]:
@@ -52,8 +58,8 @@ class WrittenSchedule:
             {name: at for at, name in enumerate(x)} for x in (agents, items, rounds)
         )
         grid = np.full((len(agents), len(rounds)), IDLE, dtype=np.int64)
-        for who, what, when in self.placements:
-            grid[agent_at[who.text], round_at[when.text]] = item_at[what.text]
+        for who, what, when in zip(*placed, strict=True):
+            grid[agent_at[who], round_at[when]] = item_at[what]
         return NamedSchedule(
             agents=tuple(agents),
             items=tuple(items),
@@ -65,8 +71,14 @@ class WrittenSchedule:
             source=called or PurePath(self.file).name,
         )
 
-    def _by_axis(self) -> list[list[Named]]:
-        return [[placement[axis] for placement in self.placements] for axis in range(3)]
+    def _spelt(self, axis: int, today: Sequence[str]) -> list[str]:
+        """Each placement's person, item or round. Case and spacing only tell known names apart."""
+        texts = [placement[axis].text for placement in self.placements]
+        known = {*today, *self.record[axis], *(self.people, (), self.rounds)[axis]}
+        spellings = sorted(dict.fromkeys([*self.record[axis], *texts]), key=known.__contains__)
+        usual = {fold(text): text for text in spellings}
+        meant = {text: text if text in known else usual[fold(text)] for text in spellings}
+        return [meant[text] for text in texts]
 
     def place(self, name: Named) -> str:
         return (

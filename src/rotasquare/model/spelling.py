@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import SequenceMatcher
 
-from rotasquare.reading.vocabulary import unaccented
+from rotasquare.model.names import unaccented
 
 _LABEL = re.compile(r"\d+|\b(?:[a-z]|[ivx]{1,4})\b")
 _MOST_COMPARISONS = 20_000
