@@ -117,9 +117,3 @@ def open_cells(problem: Problem, past: Past | None = None) -> Mask:
 def placements_due(problem: Problem, past: Past | None = None) -> Ints:
     """[agent]: the rounds that they fill in a complete schedule."""
     return Openness(problem, past).due
-
-
-def history(past: Past) -> Ints:
-    """The (agent, item, round) triples of the frozen rounds."""
-    agents, rounds = np.nonzero((past.grid != IDLE) & past.frozen)
-    return np.column_stack([agents, past.grid[agents, rounds], rounds])

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from rotasquare.cli.console import note, stop_on_interrupt, warn, wrapped
+from rotasquare.cli.console import note, warn, wrapped
 from rotasquare.cli.exits import EXIT_CODES
 from rotasquare.cli.options import AsJson, Seed, TimeLimit, argument, flag
 
@@ -21,6 +21,7 @@ def complete(
 ) -> None:
     """Fill the empty cells of a Latin square."""
     from rotasquare.cli.delivery import deliver
+    from rotasquare.planning.interruption import Interruption
     from rotasquare.reading.square import read_square
     from rotasquare.reports.files import check_output
     from rotasquare.reports.square import SUFFIXES, SquareReport
@@ -31,7 +32,7 @@ def complete(
     targets = [check_output(path, suffixes, inputs=[file]) for path in outputs or ()]
     for warning in square.warnings:
         warn(warning)
-    with stop_on_interrupt() as stop:
+    with Interruption(always=True) as stop:
         result = solve_square(
             square.grid, whole=not most, time_limit=time_limit, seed=seed, stop=stop, announce=note
         )

@@ -1,16 +1,13 @@
-"""The terminal: results to standard output, all else to standard error, and Ctrl-C."""
+"""The terminal: results to standard output, and all else to standard error."""
 
 import codecs
 import errno
 import io
 import os
 import shutil
-import signal
 import sys
 import textwrap
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import TextIO
 
 from rotasquare.cli.wording import in_flags
@@ -73,26 +70,6 @@ def redraw(raw: str) -> None:
     """To standard error as it stands, so only for text of our own."""
     with suppress(OSError):
         _send(sys.stderr, raw)
-
-
-@contextmanager
-def stop_on_interrupt() -> Iterator[threading.Event]:
-    """The first Ctrl-C sets the event, so that a search returns its best. The second ends the command."""
-    stop = threading.Event()
-    if threading.current_thread() is not threading.main_thread():
-        yield stop
-        return
-
-    def interrupt(*_: object) -> None:
-        if stop.is_set():
-            raise KeyboardInterrupt
-        stop.set()
-
-    earlier = signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield stop
-    finally:
-        signal.signal(signal.SIGINT, earlier)
 
 
 def _lines(text: str) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import rotasquare as rs
-from rotasquare.cli.console import note, stop_on_interrupt, wrapped
+from rotasquare.cli.console import note, wrapped
 from rotasquare.cli.exits import DONE, EXIT_CODES, IMPOSSIBLE, NOT_FOUND
 from rotasquare.cli.options import (
     AnswersFile,
@@ -21,7 +21,6 @@ from rotasquare.cli.options import (
     argument,
     each_named,
     flag,
-    names_in,
     with_groups,
 )
 from rotasquare.cli.wording import as_flag
@@ -143,7 +142,7 @@ def compare(
         )
         for name, (plan, frozen) in read.items()
     }
-    objectives = names_in(",".join(search.objective or ()))
+    objectives = each_named(search.objective)
     comparison = question.ask(partial(rs.compare, plans=plans, objectives=objectives, **options))
     statuses = [EXIT_CODES.get(one.status, DONE) for one in comparison.plans]
     raise SystemExit(min(statuses))
@@ -181,9 +180,10 @@ class _Question:
         from rotasquare.cli.delivery import deliver
         from rotasquare.cli.progress import LiveProgress
         from rotasquare.deciding.views import render
+        from rotasquare.planning.interruption import Interruption
 
         with (
-            stop_on_interrupt() as stop,
+            Interruption(always=True) as stop,
             LiveProgress(verbose=self._verbose) if self._verbose else nullcontext(),
         ):
             answer = question(self.problem, stop=stop)

@@ -105,7 +105,7 @@ class SearchOptions:
     def keywords(self) -> dict[str, Any]:
         """As `solve` takes them."""
         given = {name: value for name, value in vars(self).items() if name != "verbose"}
-        return given | {"require": names_in(",".join(self.require or ()))}
+        return given | {"require": each_named(self.require)}
 
 
 @dataclass
@@ -167,7 +167,7 @@ def names_in(text: str) -> list[str]:
     return [name.strip() for row in rows for name in row if name.strip()]
 
 
-def each_named(given: Iterable[str] | None, known: Collection[str]) -> list[str]:
+def each_named(given: Iterable[str] | None, known: Collection[str] = ()) -> list[str]:
     """The names in a repeatable option. One that is known may itself hold a comma."""
     return [name for text in given or () for name in ([text] if text in known else names_in(text))]
 

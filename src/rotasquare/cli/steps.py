@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import rotasquare as rs
-from rotasquare.cli.console import note, say, screen_width, stop_on_interrupt, warn, wrapped
+from rotasquare.cli.console import note, say, screen_width, warn, wrapped
 from rotasquare.cli.delivery import deliver
 from rotasquare.cli.exits import EXIT_CODES
 from rotasquare.cli.options import (
@@ -16,7 +16,6 @@ from rotasquare.cli.options import (
     ProblemOptions,
     SearchOptions,
     each_named,
-    names_in,
 )
 from rotasquare.cli.progress import LiveProgress
 from rotasquare.cli.project import after_run, with_goal
@@ -29,6 +28,7 @@ from rotasquare.model.matching import attach_history
 from rotasquare.model.problem import with_reading
 from rotasquare.model.project import Project
 from rotasquare.model.verdicts import Audit
+from rotasquare.planning.interruption import Interruption
 from rotasquare.reports.files import check_output, write_atomically
 from rotasquare.reports.summary import Summary, fitted, summarise
 from rotasquare.reports.terminal import terminal_text
@@ -116,7 +116,7 @@ class Run:
         """Searches, reports, and exits. After Ctrl-C it reports the best so far."""
         handouts, search = self.handouts(problem), self.goal(search)
         self._started_from = previous.written if isinstance(previous, StoredAllocation) else None
-        with stop_on_interrupt() as stop:
+        with Interruption(always=True) as stop:
             with LiveProgress(verbose=search.verbose) as progress:
                 result = rs.solve(
                     problem,
@@ -143,9 +143,8 @@ class Run:
         """The settings of the outputs, checked against the problem."""
         output = self._output
         given = {field.name: value for field in fields(Handouts) if (value := getattr(output, field.name))}
-        if output.show:  # a column's own name may hold a comma
-            lists = ([text] if text in problem.attributes else names_in(text) for text in output.show)
-            given["show"] = [name for names in lists for name in names]
+        if output.show:
+            given["show"] = each_named(output.show, problem.attributes)
         if output.calendar:
             from rotasquare.reading.calendar import read_calendar
 

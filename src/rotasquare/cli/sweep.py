@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from rotasquare.cli.console import note, say, warn
-from rotasquare.cli.options import flag
+from rotasquare.cli.options import each_named, flag, names_in
 from rotasquare.model.errors import InputError
 from rotasquare.model.words import counted
 
@@ -59,10 +59,10 @@ def sweep(
     try:
         with _progress() as on_row:
             rows = sweep(
-                _split(families),
-                sizes=_split(sizes),
+                each_named(families),
+                sizes=each_named(sizes),
                 seeds=_seeds(seeds),
-                methods=_split(methods or ["auto"]),
+                methods=each_named(methods or ["auto"]),
                 table=output,
                 plot=plot,
                 jobs=jobs,
@@ -70,7 +70,7 @@ def sweep(
                 on_row=on_row,
                 objective=objective,
                 complete=not partial,
-                require=_split(require or []),
+                require=each_named(require),
                 time_limit=time_limit,
                 effort=effort,
                 threads=threads,
@@ -88,12 +88,8 @@ def sweep(
     say(f"{counted(len(rows), 'run')} in {output}: {statuses}." + (f" The plot is {plot}." if plot else ""))
 
 
-def _split(lists: list[str]) -> list[str]:
-    return [part.strip() for text in lists for part in text.split(",") if part.strip()]
-
-
 def _seeds(text: str) -> int | Iterator[int]:
-    spans = [re.fullmatch(r"(\d{1,18})(?:(?:\.\.|-)(\d{1,18}))?", part) for part in _split([text])]
+    spans = [re.fullmatch(r"(\d{1,18})(?:(?:\.\.|-)(\d{1,18}))?", part) for part in names_in(text)]
     if not all(span and int(span[1]) <= int(span[2] or span[1]) for span in spans):
         raise InputError(f'--seeds takes a count, or seeds as in 1,2,5..9; not "{text}".')
     if text.strip().isdecimal():

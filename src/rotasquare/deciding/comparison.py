@@ -11,6 +11,7 @@ from rotasquare.deciding.searches import after_history, audited, planned_with, s
 from rotasquare.deciding.views import Answer, Block, Chart, Table
 from rotasquare.model.allocation import IDLE, Allocation, to_grid
 from rotasquare.model.arrays import Ints
+from rotasquare.model.checks import several
 from rotasquare.model.errors import InputError, one_of
 from rotasquare.model.options import OBJECTIVES
 from rotasquare.model.problem import Problem
@@ -142,8 +143,7 @@ def compare(
     if isinstance(plans, Result | Allocation):
         plans = [plans]
     given = plans if isinstance(plans, Mapping) else {f"Plan {n}": plan for n, plan in enumerate(plans, 1)}
-    names = [objectives] if isinstance(objectives, str) else objectives
-    goals = list(dict.fromkeys(one_of("objective", name, OBJECTIVES) for name in names))
+    goals = list(dict.fromkeys(one_of("objective", name, OBJECTIVES) for name in several(objectives)))
     if len(given) + len(goals) < 2:
         goals = list(dict.fromkeys([*goals, *_USUAL]))
     for name in set(given).intersection(goals):

@@ -9,6 +9,7 @@ from typing import Any
 
 from rotasquare.audit.evaluate import evaluate, with_frozen_rounds
 from rotasquare.model.allocation import Allocation, StoredAllocation
+from rotasquare.model.checks import several
 from rotasquare.model.matching import attach_history
 from rotasquare.model.options import Stop, check_stop, check_time_limit
 from rotasquare.model.problem import Problem, check_problem
@@ -51,9 +52,8 @@ def audited(problem: Problem, schedule: Result | Allocation, options: Mapping[st
     """A schedule judged under the problem, with the setting and frozen rounds among `options`."""
     audit = evaluate(problem, schedule, complete=options.get("complete", True))
     frozen = Resolver(rounds=problem.rounds)
-    given = options.get("frozen_rounds") or ()
     rounds = {
-        when for name in ([given] if isinstance(given, str) else given) for when in frozen.rounds(str(name))
+        when for name in several(options.get("frozen_rounds") or None) for when in frozen.rounds(str(name))
     }
     return with_frozen_rounds(audit, [problem.rounds[when] for when in sorted(rounds)]) if rounds else audit
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
@@ -34,6 +34,17 @@ def whole_number(option: str, given: object, least: int) -> int:
     if isinstance(given, bool) or not isinstance(given, Integral) or int(given) < least:
         raise InputError(f"{option} must be a whole number from {least}, not {given!r}.")
     return int(given)
+
+
+def several(given: Any) -> Iterable[Any]:
+    """What takes one thing or many. A text is one thing, and None is none."""
+    return (
+        ()
+        if given is None
+        else given
+        if isinstance(given, Iterable) and not isinstance(given, str)
+        else [given]
+    )
 
 
 def is_number(given: object) -> bool:

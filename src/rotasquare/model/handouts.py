@@ -1,9 +1,10 @@
 """How a plan is handed out. None of it affects planning."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 
+from rotasquare.model.checks import several
 from rotasquare.model.errors import InputError
 from rotasquare.model.language import ENGLISH, load_language
 from rotasquare.model.messages import Option
@@ -54,8 +55,7 @@ def _text(option: str, given: object) -> str:
 
 
 def _columns(given: object) -> tuple[str, ...]:
-    names = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    return tuple(dict.fromkeys(filter(None, (_text("show", name) for name in names))))
+    return tuple(dict.fromkeys(filter(None, (_text("show", name) for name in several(given)))))
 
 
 def _calendar(given: object) -> Calendar:

@@ -5,7 +5,7 @@ pandas is never imported here: whoever passes a frame has loaded it.
 
 import sys
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +15,7 @@ from rotasquare.model.checks import Names, as_names, as_text, axis_names
 from rotasquare.model.errors import InputError
 from rotasquare.model.names import fold
 from rotasquare.model.rules import Rule, form_of
-from rotasquare.model.words import listed
+from rotasquare.model.words import quoted
 
 _AXES = ("agents", "items", "rounds")
 _ARGUMENTS = {  # the axes that an argument's rows, and then its columns, run along
@@ -137,12 +137,8 @@ class _Axis:
             "repeated": [label for label, count in Counter(labels).items() if count > 1],
             "missing": list(Counter(known) - Counter(labels)),
         }
-        told = "; ".join(f"{fault}: {_quoted(which)}" for fault, which in faults.items() if which)
+        told = "; ".join(f"{fault}: {quoted(which, most=5)}" for fault, which in faults.items() if which)
         return InputError(f"The labels of {argument} do not match the {self.option} ({told}).")
-
-
-def _quoted(names: Iterable[str]) -> str:
-    return listed([f'"{name}"' for name in names])
 
 
 def _array(option: str, given: Any, axes: list[_Axis], rounds: _Axis) -> Any:

@@ -18,6 +18,7 @@ from rotasquare.model.allocation import (
     to_grid,
 )
 from rotasquare.model.arrays import Floats, Ints, Mask
+from rotasquare.model.checks import several
 from rotasquare.model.errors import InputError
 from rotasquare.model.history import History, NamedSchedule
 from rotasquare.model.leavers import with_leavers
@@ -168,9 +169,7 @@ def _cells_in(bundle: object, rounds: Sequence[str]) -> list[tuple[object, objec
 
 
 def _several(given: object) -> list[Any]:
-    if given is None:
-        return []
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else [given]
+    return [given] if isinstance(given, Mapping) else list(several(given))
 
 
 def _named(problem: Problem, plan: object) -> NamedSchedule:

@@ -8,7 +8,7 @@ from typing import Protocol, cast
 
 import numpy as np
 
-from rotasquare.model.checks import whole_number
+from rotasquare.model.checks import several, whole_number
 from rotasquare.model.errors import InputError, one_of
 from rotasquare.model.messages import Option
 from rotasquare.model.names import Directory
@@ -99,9 +99,6 @@ def check_stop(given: Stop | None) -> Stop | None:
 
 
 def _notions(given: object) -> tuple[str, ...]:
-    if given is None:
-        return ()
-    names = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     spelling = {notion.casefold().replace("-", "_"): notion for notion in NOTIONS}
-    tidied = (spelling.get(str(name).casefold().replace("-", "_"), name) for name in names)
+    tidied = (spelling.get(str(name).casefold().replace("-", "_"), name) for name in several(given))
     return tuple(dict.fromkeys(one_of("fairness notion", name, NOTIONS) for name in tidied))

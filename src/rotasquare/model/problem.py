@@ -359,10 +359,7 @@ def _history(given: object, agents: int, items: int) -> History | None:
 
 
 def _rules(given: Any) -> tuple[Rule, ...]:
-    if given is None:
-        return ()
-    several = isinstance(given, Iterable) and not isinstance(given, str)
-    rules = tuple(islice(given, MAX_RULES + 1)) if several else (given,)
+    rules = tuple(islice(checks.several(given), MAX_RULES + 1))
     check_rule_count(len(rules))
     kinds = tuple(RULE_TYPES.values())
     for rule in rules:

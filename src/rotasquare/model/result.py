@@ -64,8 +64,8 @@ class Step:
 class Result(ScheduleForms):
     """A schedule with its value and a true bound, or the reason why there is none.
 
-    `value` and `bound` are the sum of utilities less the penalty for the utilitarian objective, and otherwise
-    the worst-off utility. `optimal` means that every stage of the goal is proved. What is missing is None.
+    `value` and `bound` are the objective's own figure, such as the sum of utilities less the penalty, or the
+    least utility. `optimal` means that every stage of the goal is proved. What is missing is None.
 
     Examples:
         >>> result = rs.solve(rs.Problem([[[2, 0], [0, 0]], [[0, 1], [0, 0]]]))

@@ -1,6 +1,6 @@
 """Small pieces of wording that messages share. All but `counted` follow the language that is spoken."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from rotasquare.model.language import localised, tr, trn
 
@@ -27,3 +27,7 @@ def figure(number: float) -> str:
     """A number as people write it: `1,789`, `528.5`."""
     is_whole = float(number).is_integer() and abs(number) < 1e15
     return localised(f"{int(number):,}" if is_whole else f"{number:,.10g}")
+
+
+def quoted(names: Iterable[str], most: int = 8) -> str:
+    return listed([f'"{name}"' if len(name) <= 80 else f'"{name[:79]}…"' for name in names], most)

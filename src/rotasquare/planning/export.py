@@ -30,7 +30,7 @@ from rotasquare.model.options import Options, check_floors
 from rotasquare.model.problem import Problem
 from rotasquare.model.result import Result
 from rotasquare.planning.goal import Goal, goal_of
-from rotasquare.planning.solutions import grid_of_result, tying_bounds
+from rotasquare.planning.solutions import tying_bounds
 from rotasquare.planning.solve import solve
 
 _LONGEST_WORD = 24  # some readers take names of 100 characters at most
@@ -89,7 +89,7 @@ def _earlier_stages(goal: Goal, search: Callable[[], Result]) -> tuple[Objective
     if not earlier or (result := search()).status == "infeasible":
         return ()
     if result.allocation is not None:
-        bounds = tying_bounds(goal, earlier, grid_of_result(result))
+        bounds = tying_bounds(goal, earlier, result.to_array())
         if result.status == "optimal" or all(map(_is_unbeatable, bounds)):
             return bounds
     raise InputError(

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from rotasquare.audit.fairness import judge
+from rotasquare.audit.fairness import meets
 from rotasquare.engines.budget import Budget
 from rotasquare.engines.features import TINY, Features
 from rotasquare.engines.incumbent import Incumbent
@@ -268,10 +268,7 @@ class Pursuit:
         return tuple(merit)
 
     def _is_fair(self, grid: Ints) -> bool:
-        allocation, notions = self._goal.instance.allocation(grid), self._options.require
-        return all(
-            one.holds for one in judge(self._problem, allocation, notions=notions, past=self._past).values()
-        )
+        return meets(self._problem, self._goal.instance.allocation(grid), self._options.require, self._past)
 
     def _standing(self) -> tuple[float | None, float | None]:
         """The value and the bound so far."""

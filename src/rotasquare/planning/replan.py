@@ -1,6 +1,6 @@
 """Matches an earlier schedule to today's problem, and says what a new schedule changes."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,6 +16,7 @@ from rotasquare.model.allocation import (
     to_grid,
 )
 from rotasquare.model.arrays import Ints, Mask
+from rotasquare.model.checks import several
 from rotasquare.model.errors import InputError, did_you_mean, nearest
 from rotasquare.model.history import NamedSchedule
 from rotasquare.model.leavers import departed_among
@@ -132,9 +133,8 @@ def _scoreless(problem: Problem, previous: StoredAllocation, grid: Ints) -> Mask
 
 def _named(given: object, resolve: Callable[[str], Ints], size: int, trouble: str) -> Mask:
     """The positions that one text, or any of several, stands for."""
-    names = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     named = np.zeros(size, np.bool_)
-    for name in [] if given is None else names:
+    for name in several(given):
         try:
             named[resolve(str(name))] = True
         except InputError as error:

@@ -20,7 +20,7 @@ from rotasquare.engines.mip.program import Answer
 from rotasquare.engines.mip.runners import run, suits_highs
 from rotasquare.engines.outcome import Outcome
 from rotasquare.engines.task import Task
-from rotasquare.model.allocation import IDLE, from_grid, to_grid
+from rotasquare.model.allocation import IDLE, from_grid
 from rotasquare.model.arrays import Ints
 from rotasquare.model.checks import whole_number
 from rotasquare.model.options import check_stop
@@ -97,7 +97,7 @@ def solutions(problem: Problem, *, limit: int | None = None, **options: Any) -> 
             first.problem, complete=settings.complete, require=settings.require, past=past
         )
         spare = plan.spare_moves(settings.moves) if plan else None
-        goal, grid = goal_of(first.problem, instance, settings, spare), grid_of_result(first)
+        goal, grid = goal_of(first.problem, instance, settings, spare), first.to_array()
         bounds = goal.bounds + tying_bounds(goal, goal.levels, grid)
         task = Task(goal.instance, Sum(np.zeros_like(instance.weights)), bounds)
 
@@ -119,11 +119,6 @@ def solutions(problem: Problem, *, limit: int | None = None, **options: Any) -> 
             encoding = formulate(task, budget, None, every_row=True).encoding
             found_all = _Enumeration(encoding, grid, keep, budget).run(settings.seed)
     return Solutions(first, tuple(results[:limit]), found_all)
-
-
-def grid_of_result(result: Result) -> Ints:
-    assert result.allocation is not None
-    return to_grid(result.allocation, result.problem.values.shape)
 
 
 def tying_bounds(goal: Goal, levels: Sequence[Level], grid: Ints) -> tuple[ObjectiveBound, ...]:

@@ -5,12 +5,11 @@ from collections.abc import Iterator
 
 from rotasquare.model.problem import Problem
 from rotasquare.model.reading import Reading
-from rotasquare.model.words import counted, figure, listed, people
+from rotasquare.model.words import counted, figure, listed, people, quoted
 from rotasquare.reading.context import Context
 from rotasquare.reading.files.delimited import SEPARATORS
 from rotasquare.reading.mapping import LAYOUTS, TableMapping
 from rotasquare.reading.parse.answers import Answers
-from rotasquare.reading.wording import quoted
 
 
 def describe(problem: Problem, reading: Reading, answers: Answers, context: Context) -> Iterator[str]:

@@ -14,7 +14,7 @@ from rotasquare.model.problem import Problem, with_reading
 from rotasquare.model.project import Project
 from rotasquare.model.reading import Reading
 from rotasquare.model.rules import Rule
-from rotasquare.reading import saved
+from rotasquare.model.words import quoted
 from rotasquare.reading.catalogue import Catalogue
 from rotasquare.reading.context import Context
 from rotasquare.reading.describe import describe, mapping_lines
@@ -23,6 +23,7 @@ from rotasquare.reading.files.load import (
     FilePath,
     encoding_warning,
     is_frame,
+    is_path,
     is_table,
     is_workbook,
     load,
@@ -38,8 +39,9 @@ from rotasquare.reading.parse import preflib
 from rotasquare.reading.parse.assemble import assemble, with_people
 from rotasquare.reading.parse.class_list import with_class_list
 from rotasquare.reading.parse.people import Person
-from rotasquare.reading.rules import is_path, is_prose, rules_in, sheet_rules
-from rotasquare.reading.wording import ROLE, quoted
+from rotasquare.reading.rules import is_prose, rules_in, sheet_rules
+from rotasquare.reading.stored import input_workbook
+from rotasquare.reading.wording import ROLE
 
 
 def read(
@@ -141,7 +143,7 @@ def _from_content(path: FilePath, data: bytes, context: Context) -> Problem:
     source, answers = _answers(path, data, context)
     answers = with_people(answers, _with_class_list(answers, context), context)
     problem, points = assemble(answers, _rules(source, context), context)
-    options, settings, project = context.options, saved.settings_of(source), None
+    options, settings, project = context.options, input_workbook.settings_of(source), None
     if settings.first("history") or settings.first("project"):
         from rotasquare.reading.stored.project import project_in, with_saved_history
 
@@ -186,10 +188,10 @@ def _answers(path: FilePath, data: bytes, context: Context) -> tuple[Source, str
 
         if record.rows[:1] and record.rows[0][0] == RECORD_MARK:
             raise InputError(f"{context.file}: ", A_SCHEDULE)
-    settings = saved.settings_of(source)
+    settings = input_workbook.settings_of(source)
     context.catalogue = _catalogue(source, context)
-    if saved.applies(source, settings, context):
-        return source, saved.read(source, settings, context)
+    if input_workbook.applies(source, settings, context):
+        return source, input_workbook.read(source, settings, context)
     return source, strict.parse(guess(source, context), context)
 
 
@@ -204,8 +206,12 @@ def _catalogue(answers: Source, context: Context) -> Catalogue | None:
         sheet = items_sheet(source.sheets)
     if sheet is None or (source is answers and (len(sheet.rows) < 2 or len(source.sheets) < 2)):
         return None
-    settings = saved.settings_of(source)
-    if settings.kind and not context.mapping.spellings and (own := saved.catalogue(source, sheet, settings)):
+    settings = input_workbook.settings_of(source)
+    if (
+        settings.kind
+        and not context.mapping.spellings
+        and (own := input_workbook.catalogue(source, sheet, settings))
+    ):
         return own
     unread = [other.name or "" for other in source.sheets if other is not sheet and other.rows[1:]]
     if unread and source is not answers and not source.named(wanted):
@@ -216,7 +222,8 @@ def _catalogue(answers: Source, context: Context) -> Catalogue | None:
 
 
 def _items(sheet: Sheet, answers: list[Sheet], context: Context) -> Catalogue:
-    from rotasquare.reading.guess.items import Glimpse, guess_items
+    from rotasquare.reading.guess.glimpse import Glimpse
+    from rotasquare.reading.guess.items import guess_items
     from rotasquare.reading.parse.items import parse_items
 
     return parse_items(guess_items(sheet, Glimpse(answers), context), context)
@@ -253,7 +260,7 @@ def _rules(source: Source, context: Context) -> Sequence[Rule]:
     if (sheet := source.named("Rules")) and is_prose(sheet):
         context.warnings.append(f'{sheet.place()} has no column headed "rule", so it was not read as rules.')
     elif sheet:
-        own = sheet_rules(sheet, verbatim=saved.settings_of(source).kind is not None)
+        own = sheet_rules(sheet, verbatim=input_workbook.settings_of(source).kind is not None)
     given = context.options.rules
     if is_table(given):
         given = rules_in(_load_beside(given, context))

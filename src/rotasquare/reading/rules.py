@@ -1,6 +1,5 @@
 """The rules table: `rule, who, item, round, other, min, max, penalty`. Unused columns may be absent."""
 
-import os
 import re
 from collections.abc import Iterable
 
@@ -28,10 +27,6 @@ def read_rules(path: FilePath) -> tuple[Rule, ...]:
 def rules_in(source: Source) -> tuple[Rule, ...]:
     headed = (sheet for sheet in source.sheets if _header_at(sheet) is not None)
     return sheet_rules(source.named("Rules") or next(headed, source.sheets[0]))
-
-
-def is_path(given: object) -> bool:
-    return isinstance(given, str | os.PathLike)
 
 
 def is_prose(sheet: Sheet) -> bool:

@@ -133,15 +133,15 @@ def tidy(text: str) -> str:
     return (text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE))).strip()
 
 
-def make_table(sheet: Sheet, header_row: int | None = None, *, plain: bool = False) -> Table:
-    """Without notes and totals. With `plain`, the header is one row and every row below it is kept."""
-    table, warnings = cut_table(sheet, header_row, plain=plain), list[str]()
-    table = table.without({} if plain else stray_rows(table), warnings)
+def make_table(sheet: Sheet) -> Table:
+    """Without notes and totals."""
+    table, warnings = cut_table(sheet), list[str]()
+    table = table.without(stray_rows(table), warnings)
     table.check_widths()
     return replace(table, warnings=tuple(warnings))
 
 
-def cut_table(sheet: Sheet, header_row: int | None = None, *, plain: bool = False) -> Table:
+def cut_table(sheet: Sheet, header_row: int | None = None) -> Table:
     """Every row below the header, which is looked for unless its row is given."""
     if not sheet.rows:
         raise sheet.error("the sheet is empty.")
@@ -153,7 +153,7 @@ def cut_table(sheet: Sheet, header_row: int | None = None, *, plain: bool = Fals
     if header_row == 0:
         headers, start, origin = [""] * widest, at, None
     else:
-        at, headers, start, origin = (at, sheet.rows[at], at + 1, None) if plain else _headers(sheet.rows, at)
+        at, headers, start, origin = _headers(sheet.rows, at)
     columns, numbers = [], sheet.numbers[start:]
     for index, (header, *cells) in enumerate(zip_longest(headers, *sheet.rows[start:], fillvalue="")):
         tidied = {cell: tidy(cell) for cell in set(cells)}

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from rotasquare.model.messages import Message, Option
-from rotasquare.model.words import listed
+from rotasquare.model.words import quoted
 from rotasquare.reading.columns import Column
 
 
@@ -14,10 +14,6 @@ def option(name: str, value: object = None) -> Message:
 
 def role_option(column: Column, role: str) -> Message:
     return option("role", f"{column.key}={role}")
-
-
-def quoted(names: Iterable[str], most: int = 8) -> str:
-    return listed([f'"{name}"' if len(name) <= 80 else f'"{name[:79]}…"' for name in names], most)
 
 
 def titles(columns: Iterable[Column]) -> str:

@@ -15,7 +15,7 @@ from rotasquare.model.project import GOAL, Project
 from rotasquare.model.resolver import Resolver
 from rotasquare.model.rules import COLUMNS, RULE_TYPES, Rule, filled_columns
 from rotasquare.reading.files.limits import MAX_POSITIONS
-from rotasquare.reading.saved import (
+from rotasquare.reading.stored.input_workbook import (
     FORMAT,
     MARK,
     NO_ROUND,

@@ -4,12 +4,12 @@ import inspect
 import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from itertools import product
+from itertools import islice, product
 from typing import Any, TypeVar
 
 import rotasquare.families
 from rotasquare.engines.budget import available_cores
-from rotasquare.model.checks import whole_number
+from rotasquare.model.checks import several, whole_number
 from rotasquare.model.display import need_matplotlib
 from rotasquare.model.errors import InputError, one_of
 from rotasquare.model.options import METHODS, Options
@@ -115,8 +115,7 @@ def _runs(families: Any, sizes: Any, seeds: Any, methods: Any, settings: dict[st
 
 def _several(noun: str, given: Any) -> list[Any]:
     """One thing or many, as a list. An endless one is cut just past the limit."""
-    many = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    if not (things := [thing for thing, _ in zip(many, range(MOST_RUNS + 1), strict=False)]):
+    if not (things := list(islice(several(given), MOST_RUNS + 1))):
         raise InputError(f"A sweep needs at least one {noun}.")
     return things
 

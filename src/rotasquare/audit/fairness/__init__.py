@@ -21,7 +21,7 @@ from rotasquare.model.records import FrozenDict
 from rotasquare.model.verdicts import NOTIONS, Verdict
 from rotasquare.model.words import figure, listed
 
-__all__ = ["check_requirable", "envy_matrix", "judge"]
+__all__ = ["check_requirable", "envy_matrix", "judge", "meets"]
 
 _FOR_ANY_VALUES = ("EF", "PROP", "EQ", "non-wasteful")
 # These hand out single cells, and a long stint cannot be had cell by cell.
@@ -57,6 +57,11 @@ def judge(
     if "non-wasteful" in notions:
         verdicts["non-wasteful"] = Verdict(None) if ledger.long else _verdict(waste(ledger))
     return FrozenDict({notion: verdicts[notion] for notion in notions})
+
+
+def meets(problem: Problem, allocation: Allocation, notions: Iterable[str], past: Past | None) -> bool:
+    """Whether all of these notions hold."""
+    return all(one.holds for one in judge(problem, allocation, notions=notions, past=past).values())
 
 
 def envy_matrix(problem: Problem, allocation: Allocation, past: Past | None = None) -> Floats:

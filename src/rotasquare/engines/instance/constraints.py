@@ -83,11 +83,6 @@ class Constraint:
         return True
 
     @property
-    def hereditary(self) -> bool:
-        """Whether it still holds once some agents are taken out of a schedule."""
-        return self.personal
-
-    @property
     def involved(self) -> Ints:
         """Everyone whose placements it can depend on."""
         return self.agents
@@ -161,10 +156,6 @@ class CountRange(Constraint):
     prior: Ints  # for each of `agents`
     most: int
 
-    @property
-    def hereditary(self) -> bool:
-        return True
-
     def broken(self, schedule: Schedule) -> int:
         return max(int(np.ptp(self.window.count(schedule, self.agents) + self.prior)) - self.most, 0)
 
@@ -196,10 +187,6 @@ class Load(_OnCells):
     low: int
     high: int
     unless_empty: bool = False
-
-    @property
-    def hereditary(self) -> bool:
-        return self.low == 0
 
     def broken(self, schedule: Schedule) -> int:
         items, rounds = self.window.items, self.window.rounds
@@ -234,10 +221,6 @@ class Running(_OnCells):
 
     most: int
 
-    @property
-    def hereditary(self) -> bool:
-        return True
-
     def broken(self, schedule: Schedule) -> int:
         return max(int(np.count_nonzero(schedule.running & self.window.cells)) - self.most, 0)
 
@@ -256,10 +239,6 @@ class Pairwise(Constraint):
     @property
     def ordered(self) -> bool:
         return False
-
-    @property
-    def hereditary(self) -> bool:
-        return True
 
     @cached_property
     def involved(self) -> Ints:

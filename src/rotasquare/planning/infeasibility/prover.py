@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from rotasquare.audit.fairness import check_requirable, judge
+from rotasquare.audit.fairness import check_requirable, meets
 from rotasquare.audit.violations import check_setting, violations
 from rotasquare.engines.budget import Budget
 from rotasquare.engines.features import SMALL_CONSTRAINED, variable_count
@@ -121,10 +121,7 @@ def _shuffled(instance: Instance) -> Instance:
 
 def _incumbent(case: Case, task: Task) -> Incumbent:
     def is_fair(grid: Ints) -> bool:
-        allocation, notions = task.instance.allocation(grid), task.instance.require
-        return all(
-            one.holds for one in judge(case.problem, allocation, notions=notions, past=case.past).values()
-        )
+        return meets(case.problem, task.instance.allocation(grid), task.instance.require, case.past)
 
     return Incumbent(task, is_fair=is_fair)
 

@@ -39,8 +39,12 @@ def is_frame(given: object) -> bool:
     return pandas is not None and isinstance(given, pandas.DataFrame)
 
 
+def is_path(given: object) -> bool:
+    return isinstance(given, str | os.PathLike)
+
+
 def is_table(given: object) -> bool:
-    return isinstance(given, str | os.PathLike) or is_frame(given)
+    return is_path(given) or is_frame(given)
 
 
 def _frame_source(frame: Any) -> Source:

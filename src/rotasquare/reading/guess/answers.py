@@ -6,6 +6,7 @@ from functools import partial
 
 from rotasquare.model.errors import InputError, did_you_mean
 from rotasquare.model.names import fold
+from rotasquare.model.words import quoted
 from rotasquare.reading.columns import Column, is_address
 from rotasquare.reading.context import Context, Question, keys
 from rotasquare.reading.dates import is_date
@@ -21,7 +22,7 @@ from rotasquare.reading.parse.people import Identity, has_several_rows
 from rotasquare.reading.parse.tables import Roles, checked_roles, edited, having
 from rotasquare.reading.table import Table
 from rotasquare.reading.vocabulary import A_PERSON, CHOICE, Words, words
-from rotasquare.reading.wording import HEADER_ROW, IGNORE, LAYOUT, NAMES, RANKS, ROLE, option, quoted, titles
+from rotasquare.reading.wording import HEADER_ROW, IGNORE, LAYOUT, NAMES, RANKS, ROLE, option, titles
 
 _ANSWER_SHEETS = Words("preferences response* answer* choices wishes antwort* réponse* respuesta*")
 A_SCHEDULE = "this is a schedule, not people's wishes. Check it, or give it as " + option("previous") + "."

@@ -9,7 +9,7 @@ from itertools import groupby
 from rotasquare.model.checks import count_of
 from rotasquare.model.names import fold
 from rotasquare.reading import vocabulary
-from rotasquare.reading.cells import is_blank, is_round_name, is_yes_or_no, number, ordinal, whole
+from rotasquare.reading.cells import is_round_name, is_yes_or_no, number, ordinal
 from rotasquare.reading.columns import Column
 from rotasquare.reading.context import Context, Question
 from rotasquare.reading.guess.headers import Numbered, first_choice_of, numbered_runs
@@ -24,6 +24,7 @@ from rotasquare.reading.guess.layout import (
     which_layout,
 )
 from rotasquare.reading.guess.lists import list_mark, picks_mark
+from rotasquare.reading.guess.repeats import are_choices, recur, repeat_in_rows
 from rotasquare.reading.guess.values import holds_words
 from rotasquare.reading.mapping import Role
 from rotasquare.reading.parse.tables import Roles
@@ -40,7 +41,6 @@ _COLOURS = Words(
     "red amber yellow orange green rot gelb grün rouge jaune vert rojo amarillo verde rood geel groen"
 )
 _NUMBERED = re.compile(r"\w* ?\d+")
-_SAMPLE_ROWS = 200
 _RANKS_OR_ROUNDS = which_layout("these could be ranks, or rounds.", "choices", "choices-by-round")
 
 
@@ -132,7 +132,7 @@ def _roles(runs: list[_Run], context: Context) -> Roles:
 def _in_parts(numbered: list[list[Numbered]], context: Context) -> Layout | None:
     """A wish may take a cell of each list, such as a site and a ward. Then one site comes up at two ranks."""
     runs = [_Run(r[0].stem, [e.column for e in r], [e.rank for e in r], Evidence.WORDS) for r in numbered]
-    runs = [run for run in runs if run.items and not run.columns[0].holds_numbers and _repeat(run.columns)]
+    runs = [run for run in runs if run.items and not run.columns[0].holds_numbers and recur(run.columns)]
     if len(runs) < 2 or context.options.layout or len(_items_of(runs)) < sum(len(run.items) for run in runs):
         return None
     if any(a.ranks != b.ranks or _follows_up(a, b) or _is_round(a.heading) for a in runs for b in runs):
@@ -210,14 +210,14 @@ def _evidence(found: list[Numbered], columns: list[Column], context: Context) ->
     if not on_the_list and all(column.share(ordinal) > 0.5 for column in filled):
         return None
     if on_the_list or worded:
-        return Evidence.WORDS if on_the_list or _repeat(filled) else Evidence.SHAPE
+        return Evidence.WORDS if on_the_list or recur(filled) else Evidence.SHAPE
     if _are_colours(filled) or (repeat_in_rows(filled) and not first.timed and not is_timed):
         return None
-    if _are_choices(filled, distinct=not first.timed) or picks_mark(filled, context):
+    if are_choices(filled, distinct=not first.timed) or picks_mark(filled, context):
         return Evidence.SHAPE
-    if filled[1:] and _repeat(filled) and (is_timed or _SAYS_ITEM.make_up(first.stem)):
+    if filled[1:] and recur(filled) and (is_timed or _SAYS_ITEM.make_up(first.stem)):
         return Evidence.SHAPE
-    return Evidence.POSSIBLE if _are_choices(filled, shared=0.1) else None
+    return Evidence.POSSIBLE if are_choices(filled, shared=0.1) else None
 
 
 def _are_colours(columns: Sequence[Column]) -> bool:
@@ -233,48 +233,6 @@ def _named_in_brackets(found: list[Numbered], context: Context) -> bool:
     names = [name for name in context.catalogue.names if not name.isdecimal()] if context.catalogue else []
     mentioned = [{name for name in names if mentions(each.column.header, name)} for each in found]
     return all(mentioned) and (len(found) == 1 or mentioned[0] != mentioned[1])
-
-
-def _repeat(columns: Sequence[Column]) -> bool:
-    """Items come up again and again, as free text does not."""
-    cells = [fold(text) for column in columns for text in column.cells[:2000] if not is_blank(text)]
-    return len(set(cells)) <= max(12, 0.8 * len(cells))
-
-
-def _rows(columns: Sequence[Column]) -> list[list[str]]:
-    rows = zip(*(column.cells[:_SAMPLE_ROWS] for column in columns), strict=True)
-    return [[fold(text) for text in row if not is_blank(text) and text != "0"] for row in rows]
-
-
-def repeat_in_rows(columns: Sequence[Column], share: float = 0.6) -> bool:
-    """Whether many rows have a text twice, as ratings do and choices do not."""
-    rows = [row for row in _rows(columns) if len(row) > 1]
-    return sum(len(set(row)) < len(row) for row in rows) > max(1, share * len(rows))
-
-
-def _are_choices(columns: Sequence[Column], *, distinct: bool = True, shared: float = 0.4) -> bool:
-    """The columns draw on the same names, and a row seldom repeats one."""
-    rows = _rows(columns)
-    homes = Counter(text for column in columns for text in column.folded)
-    cells = [text for row in rows for text in row]
-    overlap = sum(homes[text] > 1 for text in cells) >= shared * len(cells)
-    unrepeated = sum(len(set(row)) == len(row) for row in rows) >= 0.75 * len(rows)
-    return len(columns) > 1 and overlap and (unrepeated or not distinct)
-
-
-def could_be_codes(columns: Sequence[Column]) -> bool:
-    """Numbered columns with too many numbers for ranks, and without the repeats that scores would have."""
-    runs = numbered_runs(columns)
-    if sum(map(len, runs)) != len(columns) or any(c.share(lambda t: whole(t) is None) for c in columns):
-        return False
-    rows = [row for run in runs for row in _rows([each.column for each in run]) if len(row) > 2]
-    codes = {text for row in rows for text in row}
-    return (
-        len(rows) >= 8
-        and max(map(len, runs)) < len(codes) <= sum(map(len, rows)) / 3
-        and all(len(set(row)) == len(row) for row in rows)
-        and len(set(map(frozenset, rows))) > 2
-    )
 
 
 def _best(runs: list[_Run]) -> list[_Run]:
@@ -358,7 +316,7 @@ def _unnumbered(columns: Sequence[Column], context: Context) -> list[_Run]:
     if len(block) == 1 or wanted:
         return [_in_order("", block, Evidence(min(2, len(block))), None)]
     are_called = all(map(CHOICE.within, headers))
-    if not (_are_choices(block, shared=0.1 if are_called else 0.25) and _ask_alike(block, context)):
+    if not (are_choices(block, shared=0.1 if are_called else 0.25) and _ask_alike(block, context)):
         return []
     if _one_each(block, context) and headers[-1] and not any(map(CHOICE.within, headers)):
         return [_in_order("", block, Evidence.SHAPE, _RANKS_OR_ROUNDS)]
@@ -377,11 +335,11 @@ def _block(columns: Sequence[Column], context: Context) -> list[Column]:
     homes = Counter(text for column in texts for text in column.folded)
     sharing = {c for c in texts if c.share(lambda text: homes[fold(text)] > 1) >= 0.4}
     blocks = [list(block) for shares, block in groupby(columns, sharing.__contains__) if shares]
-    timed = [c for c in texts if _SAYS_ITEM.within(c.header) and ROUND_NAME.within(c.header) and _repeat([c])]
+    timed = [c for c in texts if _SAYS_ITEM.within(c.header) and ROUND_NAME.within(c.header) and recur([c])]
     if block := max([*blocks, timed * (len(timed) > 1)], key=len):
         common = set.intersection(*(set(words(column.header)) for column in block))
         near = [c for c in texts if block[0].index - 1 <= c.index <= block[-1].index + 1]
-        return [c for c in near if c in block or (common and common <= set(words(c.header)) and _repeat([c]))]
+        return [c for c in near if c in block or (common and common <= set(words(c.header)) and recur([c]))]
     if (context.options.layout or "").startswith("choices"):
         return texts[1:]
     listed = [column for column in texts if listed_share([column], context) > 0.5]

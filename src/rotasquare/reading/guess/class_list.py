@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from rotasquare.model.names import fold
+from rotasquare.model.words import quoted
 from rotasquare.reading import vocabulary
 from rotasquare.reading.columns import is_address
 from rotasquare.reading.context import Context
@@ -17,7 +18,6 @@ from rotasquare.reading.parse.people import Identity, Person, find_people
 from rotasquare.reading.parse.tables import checked_roles, edited
 from rotasquare.reading.table import find_header
 from rotasquare.reading.vocabulary import Words
-from rotasquare.reading.wording import quoted
 
 _DIGIT = re.compile(r"\d")
 _COUNTED_OFF = re.compile(r"^\s*\d+[.)]\s+(?=\D)")  # 1. Ann Lee

@@ -1,6 +1,7 @@
 """Accounts for the columns and sheets that a guess leaves unread."""
 
 from rotasquare.model.names import fold
+from rotasquare.model.words import quoted
 from rotasquare.reading import vocabulary
 from rotasquare.reading.columns import Column
 from rotasquare.reading.context import Context, Question, giving
@@ -11,7 +12,7 @@ from rotasquare.reading.guess.layout import is_listed
 from rotasquare.reading.guess.matrix import doubtful_items, scored_alike
 from rotasquare.reading.parse.tables import Roles, having
 from rotasquare.reading.table import Table
-from rotasquare.reading.wording import IGNORE, LAYOUT, ROLE, option, quoted, role_option, titles
+from rotasquare.reading.wording import IGNORE, LAYOUT, ROLE, option, role_option, titles
 
 OTHER_SHEETS = ("items", "rules", "instructions", "settings")
 _WORDED = vocabulary.CHOICE | vocabulary.SCORE

@@ -12,8 +12,8 @@ from rotasquare.reading import vocabulary
 from rotasquare.reading.cells import is_round_name, number, ordinal, whole
 from rotasquare.reading.columns import Column
 from rotasquare.reading.context import Context
-from rotasquare.reading.guess.choices import could_be_codes
 from rotasquare.reading.guess.layout import Evidence, Layout, are_rounds, arrange, is_listed, which_layout
+from rotasquare.reading.guess.repeats import could_be_codes
 from rotasquare.reading.guess.values import KINDS, MOSTLY, holds_words, ranking_share, stated_kind
 from rotasquare.reading.mapping import Role
 from rotasquare.reading.parse.tables import Roles

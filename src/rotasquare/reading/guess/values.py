@@ -10,6 +10,7 @@ from rotasquare.model.arrays import Floats, Ints, Mask
 from rotasquare.model.errors import InputError
 from rotasquare.model.names import fold
 from rotasquare.model.spelling import shared_start
+from rotasquare.model.words import quoted
 from rotasquare.reading.cells import CAPTIONED, is_blank, number, ordinal
 from rotasquare.reading.columns import Column
 from rotasquare.reading.context import Context, Question, keys
@@ -20,7 +21,7 @@ from rotasquare.reading.parse.answers import read_rows
 from rotasquare.reading.parse.tables import Roles, having
 from rotasquare.reading.table import Table
 from rotasquare.reading.vocabulary import RANK, SCORE, Words
-from rotasquare.reading.wording import RANKS, SCORES, option, quoted, titles
+from rotasquare.reading.wording import RANKS, SCORES, option, titles
 
 MOSTLY = 0.75  # of the lists being 1…k makes the rest mistakes in a ranking, not scores
 _UNRANKED = (-99, -9, -1, 99, 999)  # as survey programs mark it

@@ -4,18 +4,19 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from rotasquare.model.names import fold
+from rotasquare.model.words import quoted
 from rotasquare.reading.cells import is_yes_or_no
 from rotasquare.reading.columns import Column
 from rotasquare.reading.context import Context
-from rotasquare.reading.guess.choices import repeat_in_rows
 from rotasquare.reading.guess.layout import Evidence, Layout, is_listed, listed_share, which_layout
 from rotasquare.reading.guess.matrix import Grid, grid_roles, split_header
+from rotasquare.reading.guess.repeats import repeat_in_rows
 from rotasquare.reading.guess.scales import is_on_a_scale, scale_of
 from rotasquare.reading.guess.values import holds_words
 from rotasquare.reading.parse.amounts import is_veto
 from rotasquare.reading.table import Table
 from rotasquare.reading.vocabulary import CHOICE, COMMENT, ITEM, SCORE, Words
-from rotasquare.reading.wording import POINTS, quoted
+from rotasquare.reading.wording import POINTS
 
 _MOST_WORDS = 9  # on a scale
 _ASKING = CHOICE | SCORE | ITEM

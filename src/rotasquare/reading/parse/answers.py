@@ -7,13 +7,14 @@ import numpy as np
 
 from rotasquare.model.arrays import Floats, Ints, Mask
 from rotasquare.model.checks import Names
+from rotasquare.model.words import quoted
 from rotasquare.reading.context import Context
 from rotasquare.reading.mapping import LAYOUTS, WISH_ROLES, layout_of
 from rotasquare.reading.parse.people import Identity, Person, find_people
 from rotasquare.reading.parse.tables import Roles, checked_roles, edited, having, stated_roles
 from rotasquare.reading.parse.wishes import Wishes, as_grid, read_wishes
 from rotasquare.reading.table import Table
-from rotasquare.reading.wording import option, quoted
+from rotasquare.reading.wording import option
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,7 +15,7 @@ from rotasquare.model.errors import InputError, did_you_mean
 from rotasquare.model.names import Directory, fold
 from rotasquare.model.problem import Problem
 from rotasquare.model.rules import Ban, Pin, Rule, Together
-from rotasquare.model.words import listed
+from rotasquare.model.words import listed, quoted
 from rotasquare.model.words import people as count_people
 from rotasquare.reading.cells import is_blank, number
 from rotasquare.reading.context import Context
@@ -24,7 +24,7 @@ from rotasquare.reading.parse.class_list import name_key
 from rotasquare.reading.parse.people import Person, labels
 from rotasquare.reading.parse.rounds import NO_WISHES, Rounds, settle_rounds
 from rotasquare.reading.parse.seats import settle_seats
-from rotasquare.reading.wording import option, quoted
+from rotasquare.reading.wording import option
 
 _MOST_POINTS = 10**6
 _SEVERAL = re.compile(r"\s*(?:[;,\n&]|\band\b)\s*")

@@ -10,14 +10,14 @@ from rotasquare.model.errors import InputError
 from rotasquare.model.names import Directory, fold
 from rotasquare.model.resolver import Resolver, round_position
 from rotasquare.model.spelling import slips
-from rotasquare.model.words import counted
+from rotasquare.model.words import counted, quoted
 from rotasquare.reading.catalogue import Catalogue
 from rotasquare.reading.cells import is_blank
 from rotasquare.reading.columns import Column
 from rotasquare.reading.context import Context, Question
 from rotasquare.reading.dates import timelines
 from rotasquare.reading.table import Table
-from rotasquare.reading.wording import MAPPING, ROUNDS, option, quoted
+from rotasquare.reading.wording import MAPPING, ROUNDS, option
 
 NO_WISHES = -1
 _NUMBERED = re.compile(r"(\D*?)\s*(\d{1,9})")

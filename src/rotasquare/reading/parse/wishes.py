@@ -98,7 +98,7 @@ def read_wishes(table: Table, roles: Roles, context: Context) -> Wishes:
                 )
         else:
             item = np.full(len(table), names.of_header(role.item or column.header, column))
-            amount = _ticks(table, column, role, context) if role.role == "tick" else amount
+            amount = _ticks(table, column, context) if role.role == "tick" else amount
         if naming := column if role.role == "when" else row_round:
             at, when, _ = _spread(naming, named_rounds, rows)
             rows, item, amount = rows[at], item[at], amount[at]
@@ -251,7 +251,7 @@ def _parts(text: str, mark: str, catalogue: Catalogue | None) -> list[str]:
     return [part.strip() for part in parts]
 
 
-def _ticks(table: Table, column: Column, role: Role, context: Context) -> Floats:
+def _ticks(table: Table, column: Column, context: Context) -> Floats:
     """A tick is `x` or `yes`; or the one mark that the column has, such as its item's name."""
     worth = {text: VETO if is_veto(text, context) else np.nan for text in set(column.cells)}
     marks = [

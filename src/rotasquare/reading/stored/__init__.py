@@ -1,1 +1,1 @@
-"""The placements in a stored schedule, still as names."""
+"""What rotasquare itself writes, read back: schedules, input workbooks, projects and problems as JSON."""

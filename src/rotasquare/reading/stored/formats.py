@@ -15,7 +15,7 @@ from rotasquare.model.words import listed
 from rotasquare.reading.files.load import FilePath, is_workbook, parse, read_bytes
 from rotasquare.reading.files.sheet import Sheet, Source
 from rotasquare.reading.files.versioned import check_format, json_object
-from rotasquare.reading.saved import PLAN_COLUMNS, Settings, settings_of
+from rotasquare.reading.stored.input_workbook import PLAN_COLUMNS, Settings, settings_of
 from rotasquare.reading.stored.tables import (
     addresses_in,
     from_plain_table,

@@ -9,8 +9,9 @@ from rotasquare.model.problem import Problem, with_reading
 from rotasquare.model.reading import Reading
 from rotasquare.model.words import counted, people
 from rotasquare.reading.context import Context
+from rotasquare.reading.files.load import is_path
 from rotasquare.reading.files.versioned import json_object
-from rotasquare.reading.rules import is_path, read_rules
+from rotasquare.reading.rules import read_rules
 
 _CHANGES = ("rounds", "capacity", "minimum", "times", "rules")  # the options that need no table
 

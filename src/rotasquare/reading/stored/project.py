@@ -15,8 +15,8 @@ from rotasquare.model.project import GOAL, Project
 from rotasquare.reading.calendar import calendar_in
 from rotasquare.reading.cells import number
 from rotasquare.reading.files.sheet import Source
-from rotasquare.reading.saved import Settings
 from rotasquare.reading.stored.formats import plan_in
+from rotasquare.reading.stored.input_workbook import Settings
 
 _FLAGS = {"yes": True, "true": True, "no": False, "false": False}
 
