@@ -275,3 +275,8 @@ def test_an_archive_must_hold_just_one_table(tmp_path):
             archive.writestr(name, ANSWERS.replace("|", "\n"))
     with refused("Unpack it"):
         rs.read(path, rounds=1)
+
+
+def test_a_format_number_in_quotes_is_not_taken_for_a_newer_release(tmp_path):
+    path = save(tmp_path, "Name,1st choice,2nd choice\nAda,Art,Chess\nBen,Chess,Art\n")
+    assert rs.read(path, rounds=1, mapping={"format": "1"}) == rs.read(path, rounds=1)

@@ -8,7 +8,7 @@ import numpy as np
 from rotasquare.engines.budget import Budget
 from rotasquare.engines.flow.greedy import empty
 from rotasquare.engines.instance.ceilings import best_bundle, best_cells, limits_giving
-from rotasquare.engines.instance.constraints import Load, Pairwise, Running, SameCell
+from rotasquare.engines.instance.constraints import Load, Pairwise, Running
 from rotasquare.engines.instance.limits import Limits, chosen
 from rotasquare.engines.instance.objectives import NO_FLOOR, InTurn, ObjectiveBound, Sum, earned
 from rotasquare.engines.mip.encoding.formulation import formulate
@@ -59,7 +59,6 @@ class _Turns:
         self._floors = np.full(len(self.grid), NO_FLOOR)
         self._present = np.zeros(len(self.grid), np.bool_)
         self._by_matching = task.only_limits and not instance.limits.stints
-        self._mates = [one for one in instance.hard if isinstance(one, SameCell)]
         self._constraints = tuple(
             replace(one, low=0, unless_empty=False) if isinstance(one, Load) else one
             for one in instance.hard
@@ -68,7 +67,8 @@ class _Turns:
 
     def take(self, agent: int, budget: Budget, for_ties: Budget) -> tuple[int, float] | None:
         """What the agent earns, and the most that they could. None if nothing is left for them."""
-        gains, own = self._task.gains, self._team_of(agent)
+        gains, teams = self._task.gains, self._task.instance.teams
+        own = teams == teams[agent]
         self._present |= own
         budget.charge(1e-3 + 5e-8 * gains.size)
         grid, bound = self._beside_the_others(agent, own, budget), math.inf
@@ -126,12 +126,3 @@ class _Turns:
         return None if answer.values is None else formulation.encoding.schedule(
             answer.values, 0
         ), answer.bound
-
-    def _team_of(self, agent: int) -> Mask:
-        """The agent, and all who cannot move without them."""
-        team, size = np.arange(len(self.grid)) == agent, 0
-        while size < (size := int(team.sum())):
-            for same in self._mates:
-                pairs = same.pairs if same.zipped else same.involved[:, None]
-                team[pairs[:, team[pairs].any(axis=0)]] = True
-        return np.asarray(team)

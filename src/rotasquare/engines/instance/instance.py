@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from rotasquare.engines.instance.constraints import Constraint, Meetings, Pairwise, Schedule
+from rotasquare.engines.instance.constraints import Constraint, Meetings, Pairwise, SameCell, Schedule
 from rotasquare.engines.instance.limits import Limits
 from rotasquare.engines.instance.lottery import Lottery
 from rotasquare.engines.instance.objectives import Objective, Product
@@ -60,6 +60,16 @@ class Instance:
     def present(self) -> Mask:
         """[agent, round]: whether the agent has an open cell."""
         return np.broadcast_to(stored(self.open).any(axis=1), self.limits.round_due.shape)
+
+    @cached_property
+    def teams(self) -> Ints:
+        """A label for each agent, shared by those who cannot move without each other."""
+        teams = np.arange(self.shape[0])
+        for same in self.of_kind(SameCell):
+            for members in (same.pairs.T if same.zipped else [same.involved]) if same.hard else ():
+                labels = teams[members]
+                teams[np.isin(teams, labels)] = labels.min()
+        return teams
 
     def of_kind(self, kind: type[_Kind]) -> list[_Kind]:
         return [constraint for constraint in self.constraints if isinstance(constraint, kind)]

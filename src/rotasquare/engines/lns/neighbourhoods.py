@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rotasquare.engines.instance.constraints import SameCell
 from rotasquare.engines.instance.instance import Instance
 from rotasquare.engines.instance.limits import Limits, chosen
 from rotasquare.engines.mip.runners import Solver
@@ -98,7 +97,7 @@ class Neighbourhoods:
         self._instance = instance
         self._rng = rng
         self._triples = np.count_nonzero(instance.limits.allowed)
-        self._teams = teams_of(instance)
+        self._teams = instance.teams
         self._appeal = instance.weights.max(axis=2, where=instance.limits.allowed, initial=0)
         self._choosers = instance.limits.allowed.sum(axis=(1, 2)) > instance.limits.round_due.sum(axis=1)
         offers = [_whole_agents, _few_rounds, _few_items]
@@ -148,16 +147,6 @@ class Neighbourhoods:
         first = np.full(agents, np.inf)
         np.minimum.at(first, self._teams, keys)
         return np.lexsort((self._teams, first[self._teams]))
-
-
-def teams_of(instance: Instance) -> Ints:
-    """A label for each agent, shared by those who cannot move without each other."""
-    teams = np.arange(instance.shape[0])
-    for same in instance.of_kind(SameCell):
-        for members in (same.pairs.T if same.zipped else [same.involved]) if same.hard else ():
-            labels = teams[members]
-            teams[np.isin(teams, labels)] = labels.min()
-    return teams
 
 
 def merged(base: Ints, old: Ints, new: Ints) -> Ints:

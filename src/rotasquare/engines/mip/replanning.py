@@ -13,7 +13,7 @@ from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.instance.constraints import Pairwise
 from rotasquare.engines.instance.instance import Instance
 from rotasquare.engines.instance.limits import Limits, chosen
-from rotasquare.engines.lns.neighbourhoods import displaced, teams_of
+from rotasquare.engines.lns.neighbourhoods import displaced
 from rotasquare.engines.mip.encoding.formulation import formulate
 from rotasquare.engines.mip.model import Abandoned, read
 from rotasquare.engines.mip.narrowing import find_duals
@@ -57,7 +57,7 @@ def _move_violators(task: Task, best: Incumbent, draft: Ints, budget: Budget) ->
     """New rules mostly move only those whom they name, and a few whose seats those need."""
     from rotasquare.engines.lns.repair import Repair
 
-    instance, teams = task.instance, teams_of(task.instance)
+    instance, teams = task.instance, task.instance.teams
     troubled = Repair(task, best, draft).violators(budget) | displaced(instance, draft)
     troubled = np.isin(teams, teams[troubled])
     if troubled.sum() * instance.weights[0].size > SMALL_REPLAN:
