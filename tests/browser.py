@@ -7,7 +7,14 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
-_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+_NAMES = (
+    "chromium-headless-shell",  # the same engine without a window and toolbar to build for every test
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "google-chrome-stable",
+    "chrome",
+)
 _OFFLINE = (
     "--disable-background-networking",
     "--disable-component-update",
