@@ -1,7 +1,9 @@
 import asyncio
+import math
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
+import psutil
 import pytest
 
 from rotasquare.model.errors import InputError
@@ -56,6 +58,33 @@ def test_only_so_many_are_kept(start, queue, monkeypatch, tmp_path):
     assert set(tmp_path.iterdir()) == {first.folder, third.folder}
     with pytest.raises(Gone):
         queue.find(second.folder.name)
+
+
+def test_a_worker_serves_again_unless_it_died_was_stopped_or_took_long(start, queue, monkeypatch):
+    def worker():
+        return ended(start(processes.tell_id))["outcome"]
+
+    monkeypatch.setattr(jobs, "BRIEF", math.inf)
+    first = worker()
+    assert worker() == first
+
+    process = psutil.Process(first)
+    process.kill()
+    process.wait()
+    second = worker()
+    stopped = start(processes.search_until_stopped)
+    eventually(lambda: "progress" in stopped.status())
+    stopped.stop()
+    assert ended(stopped)["outcome"] == "the best so far"
+    third = worker()
+
+    monkeypatch.setattr(jobs, "BRIEF", 0)
+    assert worker() == third
+    monkeypatch.setattr(jobs, "BRIEF", math.inf)
+    seen = {first, second, third, worker()}
+    assert len(seen) == 4
+    queue.close()
+    assert not any(map(children.is_running, seen))
 
 
 def test_a_search_that_does_not_answer_is_killed_with_its_children(start, monkeypatch):

@@ -53,6 +53,12 @@ def report_html(summary: Summary, *, embedded: bool = False) -> str:
         return Pages(summary).report(embedded=embedded)
 
 
+def compile_templates() -> None:
+    """Does now what the first page would otherwise wait for."""
+    for name in _templates().list_templates():
+        _templates().get_template(name)
+
+
 class Pages:
     """A page that is handed out is given only its own people, so that it can hold nobody else's."""
 

@@ -22,8 +22,31 @@ MAX_WAITING = 4
 MAX_KEPT = 20
 UNWATCHED = 8.0  # seconds after which a search that its page no longer asks about is stopped
 PATIENCE = 10.0  # seconds for a search to hand over its best once asked to stop
+BRIEF = 5.0  # seconds; a longer search may leave its worker holding much memory
 
 State = Literal["waiting", "running", "reporting", "done", "failed"]
+
+
+class Workers:
+    """Keeps one worker between searches, since a small search takes less time than a new one's imports."""
+
+    def __init__(self) -> None:
+        self._spare: Child | None = None
+        self._lock = threading.Lock()
+
+    def take(self) -> Child:
+        with self._lock:
+            if self._spare and self._spare.status is None:
+                worker, self._spare = self._spare, None
+                return worker
+        return Child()
+
+    def keep(self, worker: Child | None) -> None:
+        """Ends the one that was kept before."""
+        with self._lock:
+            if self._spare:
+                self._spare.kill()
+            self._spare = worker
 
 
 class Job:
@@ -49,17 +72,25 @@ class Job:
             seconds = time.monotonic() - self._started if self._started and self.active else None
             return self._news | {"state": self.state, "stopped": self._stopped, "seconds": seconds}
 
-    def run(self) -> None:
+    def run(self, workers: Workers) -> None:
         try:
             with self._lock:
                 if not self.active:
                     return
-                self._worker = worker = Child()
+                self._worker = worker = workers.take()
                 self.state, self._started = "running", time.monotonic()
-            with worker:
-                self._end("done", outcome=ask(worker, tasks.search, self.folder, on_news=self._hear))
+            outcome = ask(worker, tasks.search, self.folder, on_news=self._hear)
+            with self._lock:
+                # A worker that was told to stop would stop every later search too.
+                if not self._stopped and time.monotonic() - self._started < BRIEF:
+                    workers.keep(worker)
+                    self._worker = None
+                self._end("done", outcome=outcome)
         except (InputError, Crash, OSError) as error:
             self._end("failed", error=str(error))
+        finally:
+            if self._worker:
+                self._worker.kill()
 
     def stop(self) -> None:
         with self._lock:
@@ -116,6 +147,7 @@ class Jobs:
         self._folder = folder
         self._jobs: OrderedDict[str, Job] = OrderedDict()
         self._runners = ThreadPoolExecutor(MAX_RUNNING)
+        self._workers = Workers()
         self._lock = threading.Lock()
 
     def start(self, prepare: Callable[[Path], object], ticket: str = "") -> str:
@@ -140,7 +172,7 @@ class Jobs:
             with self._lock:
                 self._forget(key)
             raise
-        self._runners.submit(job.run)
+        self._runners.submit(job.run, self._workers)
         if ticket:
             job.stop_when_unwatched()
         with self._lock:
@@ -169,6 +201,7 @@ class Jobs:
             for job in self._jobs.values():
                 job.kill("rotasquare was stopped.")
         self._runners.shutdown(cancel_futures=True)
+        self._workers.keep(None)
 
     def _forget(self, key: str) -> None:
         shutil.rmtree(self._jobs.pop(key).folder, ignore_errors=True)

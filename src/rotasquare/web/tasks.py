@@ -4,7 +4,9 @@ A job's folder holds its request, and later its result or answer. A plan's folde
 shown. Only these functions open the pickles.
 """
 
+import gc
 import pickle
+from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +15,7 @@ from rotasquare.processes import parent
 from rotasquare.web.draft import Draft, Files, Json, Work
 
 if TYPE_CHECKING:
+    from rotasquare.reports.summary import Summary
     from rotasquare.web.plans import Desk
 
 SOLVED = "solved"  # the news that a search has ended, and only its summary remains
@@ -24,7 +27,11 @@ _ANSWER = "answer.html"
 
 
 def warm_up() -> None:
-    for module in ("web.searches", "reports.html_view", "reports.write"):
+    gc.set_threshold(10_000)  # a report makes many small objects, and hardly a cycle
+    from rotasquare.reports.html_view import compile_templates
+
+    compile_templates()
+    for module in ("web.searches", "reports.write"):
         import_module(f"rotasquare.{module}")
 
 
@@ -114,22 +121,29 @@ def show(work: Work, files: Files, searched: Path | None, folder: Path) -> Json:
     desk = Desk(result.problem, work, files, folder.parent) if result else _desk(work, files, folder.parent)
     plan = shown(desk, result)
     _save(folder / _SHOWN, plan)
-    return outcome_of(plan.summary().in_english) | {"has_dates": plan.handouts.calendar is not None}
+    return outcome_of(_summary(folder).in_english) | {"has_dates": plan.handouts.calendar is not None}
 
 
 def export(folder: Path, view: str) -> bytes:
-    from rotasquare.model.handouts import Handouts
     from rotasquare.reports.html_view import report_html
     from rotasquare.reports.write import render
-    from rotasquare.web.plans import Shown
 
     if view == "report" and (folder / _ANSWER).exists():
         return (folder / _ANSWER).read_bytes()
-    is_shown = (folder / _SHOWN).exists()
-    summary = (_load(folder / _SHOWN) if is_shown else Shown(_load(folder / _RESULT), Handouts())).summary()
     if view == "report":
-        return report_html(summary, embedded=True).encode(errors="replace")
-    return render(summary, Path(view).suffix)
+        return report_html(_summary(folder), embedded=True).encode(errors="replace")
+    return render(_summary(folder), Path(view).suffix)
+
+
+@lru_cache(maxsize=1)
+def _summary(folder: Path) -> "Summary":
+    """The last is kept, so that a plan's report and downloads share what has been worked out."""
+    from rotasquare.model.handouts import Handouts
+    from rotasquare.web.plans import Shown
+
+    is_shown = (folder / _SHOWN).exists()
+    plan: Shown = _load(folder / _SHOWN) if is_shown else Shown(_load(folder / _RESULT), Handouts())
+    return plan.summary()
 
 
 def _desk(work: Work, files: Files, scratch: Path) -> "Desk":
