@@ -7,7 +7,7 @@ import math
 import random
 from collections import Counter
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import combinations, groupby, pairwise, permutations, product
 
 import numpy as np
@@ -80,9 +80,15 @@ def _cells(row):
     return [(item, when) for when, item in enumerate(row) if item != IDLE]
 
 
+@cache
 def _fraction(value):
     simple = Fraction(value).limit_denominator(10**6)
     return simple if math.isclose(simple, value, rel_tol=1e-15) else Fraction(value)
+
+
+@cache
+def _unscaled(whole, scale):
+    return whole if scale == 1 else Fraction(whole, scale)
 
 
 def _cut(row, length):
@@ -155,7 +161,7 @@ class Oracle:
         ]
         self.leavers = {agent for agent in self.agents if self._has_left(agent)}
         self.long = max(self.length) > 1 or any(last > first for kept in self.kept for _, first, last in kept)
-        self._rows, self._shares, self._costs = {}, {}, {}
+        self._rows, self._shares, self._costs, self._utilities = {}, {}, {}, {}
 
     def _allowed_cells(self, agent):
         cells = {(i, r) for i, r in self.coverable if not (self.history and self.history.barred[agent, i])}
@@ -182,8 +188,12 @@ class Oracle:
     def rows(self, agent):
         """Every way in which the agent could spend the rounds alone, with fixed places kept or left empty."""
         if agent not in self._rows:
-            self._rows[agent] = list(self._extend(agent, (), ()))
+            alike = (self._rows[other] for other in self._rows if self._may_do_the_same(agent, other))
+            self._rows[agent] = next(alike, None) or list(self._extend(agent, (), ()))
         return self._rows[agent]
+
+    def _may_do_the_same(self, agent, other):
+        return (self.open[agent], self.kept[agent]) == (self.open[other], self.kept[other])
 
     def _extend(self, agent, row, had):
         first = len(row)
@@ -266,8 +276,11 @@ class Oracle:
         return [(i, r) for i, r in product(self.items, self.future) if self.minimum[i][r]]
 
     def _waived(self, plan, i, r):
-        optional = any(o.kind == "optional" and i in o.items and r in o.rounds for o in self.rules)
-        return (i, r) not in self.coverable or (optional and all(row[r] != i for row in plan))
+        return (i, r) not in self.coverable or ((i, r) in self._optional and all(row[r] != i for row in plan))
+
+    @cached_property
+    def _optional(self):
+        return {cell for o in self.rules if o.kind == "optional" for cell in product(o.items, o.rounds)}
 
     def _own_units(self, agent, row, rule):
         """How many units of a rule about one person at a time this row breaks."""
@@ -390,11 +403,7 @@ class Oracle:
 
     def score(self, plan, objective, fewest_moves=False):
         """`key`, in exact numbers."""
-        priority = [0] * len(plan) if self.problem.priority is None else self.problem.priority.tolist()
-        tiers = [[a for a in self.agents if priority[a] == tier] for tier in sorted(set(priority))]
-        utilities = self.utilities(plan)
-        if self.scale > 1:
-            utilities = [Fraction(utility, self.scale) for utility in utilities]
+        tiers, utilities = self._tiers, self.utilities(plan)
         score = [part for tier in tiers for part in self._tier_score(plan, utilities, tier, objective)]
         if self.soft and objective == "utilitarian" and len(tiers) == 1:
             score[0] -= self.penalty(plan)
@@ -404,14 +413,23 @@ class Oracle:
             score.insert(0, sum(self.old[a][r] == i for a, row in enumerate(plan) for i, r in _cells(row)))
         return tuple(score)
 
+    @cached_property
+    def _tiers(self):
+        priority = [0] * len(self.agents) if self.problem.priority is None else self.problem.priority.tolist()
+        return [[a for a in self.agents if priority[a] == tier] for tier in sorted(set(priority))]
+
     def _tier_score(self, plan, utilities, tier, objective):
+        """Sums and sorts while the numbers are still whole, since fractions are slow."""
         own = [utilities[a] for a in tier]
         if objective in ("egalitarian", "leximin"):
             start = self.history and self.history.head_start
-            levels = sorted(utilities[a] + (0 if start is None else _fraction(start[a])) for a in tier)
-            return levels if objective == "leximin" else [levels[0], sum(own)]
+            if start is None:
+                levels = [_unscaled(utility, self.scale) for utility in sorted(own)]
+            else:
+                levels = sorted(_unscaled(utilities[a], self.scale) + _fraction(start[a]) for a in tier)
+            return levels if objective == "leximin" else [levels[0], _unscaled(sum(own), self.scale)]
         if objective == "nash":
-            positive = [utility for utility in own if utility > 0]
+            positive = [_unscaled(utility, self.scale) for utility in own if utility > 0]
             return [len(positive), math.prod(positive)]
         if objective in ("rank-maximal", "generous"):
             got = Counter(self._ranks[a][i][r] for a in tier for i, r in _cells(plan[a]))
@@ -419,7 +437,7 @@ class Oracle:
             if objective == "rank-maximal":
                 return [got[k] for k in ranks]
             return [sum(got[k] for k in ranks), *(-got[k] for k in [0, *ranks[::-1]])]
-        return {"utilitarian": [sum(own)], "any": []}[objective]
+        return {"utilitarian": [_unscaled(sum(own), self.scale)], "any": []}[objective]
 
     @cached_property
     def _ranks(self):
@@ -433,7 +451,11 @@ class Oracle:
         return plan
 
     def utilities(self, plan):
-        return [sum(self.values[a][cell] for cell in _cells(row)) for a, row in enumerate(plan)]
+        rows = list(enumerate(map(tuple, plan)))
+        for agent, row in rows:
+            if (agent, row) not in self._utilities:
+                self._utilities[agent, row] = sum(self.values[agent][cell] for cell in _cells(row))
+        return [self._utilities[entry] for entry in rows]
 
     def numbers(self, scaled):
         return _numbers(Fraction(number, self.scale) for number in scaled)

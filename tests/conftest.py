@@ -1,9 +1,18 @@
+import gc
 import os
 import signal
 
 import pytest
 
 from tests.browser import chromium, find_chromium
+
+
+def pytest_configure():
+    gc.set_threshold(10_000)  # as the command does
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection would go through all the modules and tests again
 
 
 @pytest.fixture(scope="session", autouse=True)
