@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+# With UV_VERSION=<version>, that uv installs the packages. It takes a sixth of pip's time, but ignores pip's settings.
+INSTALL := $(if $(UV_VERSION),$(BIN)/uv pip install --python $(BIN)/python,$(BIN)/pip install)
 
 # The tests start hundreds of processes. Without bytecode, each would compile the package anew.
 unexport PYTHONDONTWRITEBYTECODE
@@ -11,8 +13,9 @@ demo: $(READY)
 	$(BIN)/rotasquare solve examples/school/choices.csv --items examples/school/classes.csv \
 		--rules examples/school/rules.csv -o demo-plan.xlsx -o demo-report.html
 
+# Starting OpenBLAS's threads costs each of the tests' processes up to 0.2 s, and the cores are busy anyway.
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -58,6 +61,7 @@ lock:
 
 $(READY): pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --require-hashes --requirement requirements.lock
-	$(BIN)/pip install --quiet --no-deps --editable .
+	$(if $(UV_VERSION),$(BIN)/pip install --quiet uv==$(UV_VERSION))
+	$(INSTALL) --quiet --require-hashes -r requirements.lock
+	$(INSTALL) --quiet --no-deps --editable .
 	touch $@
