@@ -206,7 +206,9 @@ def _templates() -> Environment:
         share=_share,
         fills_a_page=_fills_a_page,
     )
-    environment.globals.update(tr=tr, trn=trn, UNRANKED=UNRANKED, round_blocks=_round_blocks, across=_across)
+    environment.globals.update(
+        cache=cache, tr=tr, trn=trn, UNRANKED=UNRANKED, round_blocks=_round_blocks, across=_across
+    )
     environment.tests.update(holding=contains)
     return environment
 
