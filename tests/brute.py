@@ -161,7 +161,8 @@ class Oracle:
         ]
         self.leavers = {agent for agent in self.agents if self._has_left(agent)}
         self.long = max(self.length) > 1 or any(last > first for kept in self.kept for _, first, last in kept)
-        self._rows, self._shares, self._costs, self._utilities = {}, {}, {}, {}
+        self._rows, self._shares, self._costs = {}, {}, {}
+        self._utility, self._claim = cache(self._utility), cache(self._claim)  # plans share their rows
 
     def _allowed_cells(self, agent):
         cells = {(i, r) for i, r in self.coverable if not (self.history and self.history.barred[agent, i])}
@@ -451,11 +452,10 @@ class Oracle:
         return plan
 
     def utilities(self, plan):
-        rows = list(enumerate(map(tuple, plan)))
-        for agent, row in rows:
-            if (agent, row) not in self._utilities:
-                self._utilities[agent, row] = sum(self.values[agent][cell] for cell in _cells(row))
-        return [self._utilities[entry] for entry in rows]
+        return [self._utility(agent, tuple(row)) for agent, row in enumerate(plan)]
+
+    def _utility(self, agent, row):
+        return sum(self.values[agent][cell] for cell in _cells(row))
 
     def numbers(self, scaled):
         return _numbers(Fraction(number, self.scale) for number in scaled)
@@ -481,15 +481,19 @@ class Oracle:
 
     def shortfalls(self, plan, notion):
         """By how much the notion's condition fails, for each (agent, other agent or None)."""
+        own, rows = self.utilities(plan), list(map(tuple, plan))
+        if notion.startswith("PROP"):
+            return {(a, None): self._claim(notion, a, a, rows[a]) - own[a] for a in self.agents}
+        return {(a, b): self._claim(notion, a, b, rows[b]) - own[a] for a, b in permutations(self.agents, 2)}
 
-        def parts(holder, cells):
-            """The holder's stints, as far as they lie among these cells."""
-            return [part for stint in stints[holder] if (part := stint & cells)]
+    def _claim(self, notion, a, b, row):
+        """The utility that the notion asks for `a`, when `b` has this row."""
+        held = set(_cells(row))
 
-        stints = [
-            [{(i, r) for r in range(first, last + 1)} for i, first, last in self.stints(a, row)]
-            for a, row in enumerate(plan)
-        ]
+        def parts(cells):
+            """The row's stints, as far as they lie among these cells."""
+            stints = [{(i, r) for r in range(first, last + 1)} for i, first, last in self.stints(b, row)]
+            return [part for stint in stints if (part := stint & cells)]
 
         def forgiven(agent, pieces):
             values = [sum(self.values[agent][cell] for cell in piece) for piece in pieces]
@@ -497,20 +501,12 @@ class Oracle:
                 return min((value for value in values if value > 0), default=0)
             return {"1": max, "X": min}[notion[-1]](values, default=0) if notion[-1] in "1X" else 0
 
-        own, held = self.utilities(plan), [set(_cells(row)) for row in plan]
         if notion.startswith("PROP"):
-            return {
-                (a, None): self.share(a) - forgiven(a, [[cell] for cell in self.open[a] - held[a]]) - own[a]
-                for a in self.agents
-            }
-        pairs = permutations(self.agents, 2)
+            return self.share(a) - forgiven(a, [[cell] for cell in self.open[a] - held])
         if notion.startswith("EQ"):
-            return {(a, b): own[b] - forgiven(b, parts(b, held[b])) - own[a] for a, b in pairs}
-        return {
-            (a, b): sum(self.values[a][cell] for cell in cells) - forgiven(a, parts(b, cells)) - own[a]
-            for a, b in pairs
-            for cells in [held[b] & self.open[a]]
-        }
+            return self._utility(b, row) - forgiven(b, parts(held))
+        cells = held & self.open[a]
+        return sum(self.values[a][cell] for cell in cells) - forgiven(a, parts(cells))
 
     def _non_wasteful(self, plan):
         for i, r in product(self.items, self.future):

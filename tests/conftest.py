@@ -21,6 +21,12 @@ def ctrl_c_as_on_a_terminal():
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.fixture
+def unexplained(monkeypatch):
+    """For tests that never read why a problem is impossible, which takes far longer than proving it."""
+    monkeypatch.setattr("rotasquare.planning.infeasibility.explain.explain", lambda *_: None)
+
+
 @pytest.fixture(scope="module")
 def browser():
     if find_chromium() is None:

@@ -18,6 +18,7 @@ def test_optima(case):
 
 
 @EXAMPLES
+@pytest.mark.usefixtures("unexplained")
 def test_which_fair_squares_exist(case):
     for notion, exists in corrected(case["exists_complete"]).items():
         assert rs.solve(rs.Problem(case["v"]), require=[notion]).status == (

@@ -67,6 +67,7 @@ def test_the_eq1_squares_are_the_completions(n):
         assert sorted(fair[:, :n, :n].tolist()) == sorted(completions(grid).tolist())
 
 
+@pytest.mark.usefixtures("unexplained")
 def test_eq1_where_every_symbol_is_used():
     full = [grid for grid in grids(3, complete=False) if {0, 1, 2} <= set(grid.flat)]
     answers = set()

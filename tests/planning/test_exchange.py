@@ -36,10 +36,12 @@ def best_schedules(problem, objective, complete, require=(), past=None):
         for schedule in brute.schedules(problem, complete=complete, past=past)
         if all(brute.holds(problem, schedule, notion, past=past) for notion in require)
     ]
-    return {schedule for key, schedule in ranked if key == max(key for key, _ in ranked)}
+    best = max((key for key, _ in ranked), default=None)
+    return {schedule for key, schedule in ranked if key == best}
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.usefixtures("unexplained")
 def test_another_solver_reaches_the_same_optimum(seed, tmp_path):
     problem, complete, _ = random_case(seed, tiers=0.2, history=0.2, most=300)
     options = {

@@ -21,9 +21,9 @@ def tight(n=12, seed=0):
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
 @pytest.mark.parametrize("objective", ["utilitarian", "egalitarian", "leximin"])
-def test_every_objective_matches_brute_force(objective, method, monkeypatch):
+def test_every_objective_matches_brute_force(objective, method, request):
     if objective != "utilitarian":  # the same problems are impossible, for the same reasons
-        monkeypatch.setattr("rotasquare.planning.infeasibility.explain.explain", lambda *_: None)
+        request.getfixturevalue("unexplained")
     for seed in range(70):
         problem = brute.random_problem(seed, rules=[(), (), ("ban", "pin")][seed % 3])
         options = {"objective": objective, "complete": seed % 4 > 0}
