@@ -10,7 +10,15 @@ from typing import Literal
 
 import numpy as np
 
-from rotasquare.engines.instance.constraints import Count, CountRange, EvenTransitions, Meetings, Running
+from rotasquare.engines.instance.constraints import (
+    Count,
+    CountRange,
+    EvenTransitions,
+    Load,
+    Meetings,
+    Running,
+    SameCell,
+)
 from rotasquare.engines.instance.instance import Instance
 from rotasquare.engines.instance.objectives import InTurn, Kept, Leximin, Lowest, Positive, Product, Sum
 from rotasquare.engines.lp.layout import padded
@@ -38,6 +46,8 @@ VAST = 1_500_000  # for each second of the run; then the LP alone could use it u
 MOST_FOR_KERNELS = 64_000_000  # with padding, which multiplies a problem of very few agents
 
 MANY_ITEMS = 3  # for each round. With as many, and values that ignore rounds, annealing beats paths
+
+MOST_WINDOWS = 100  # of counts, for best responses: each agent has a multiplier for each
 
 SHORT_RUN = 1.5  # seconds; loading the kernels from a cold disk can take all of them
 
@@ -160,7 +170,7 @@ class Features:
         """Whether some cells may have to stay empty, and the fast engines can fill the others."""
         instance = self.task.instance
         limited = instance.thresholds.any() or any(isinstance(one, Running) for one in instance.hard)
-        return bool(limited) and not (self.stints or self.task.counts_moves or self.choice_first)
+        return bool(limited) and not (self.stints or self.task.counts_moves or self.small)
 
     @cached_property
     def choice_first(self) -> bool:
@@ -185,6 +195,21 @@ class Features:
         """Whether annealing is worth more than the solvers to the end. It knows no fairness notion."""
         replan = self.task.counts_moves and not self.stints
         return not (self.task.instance.require or self.tight or replan) and (self.mixing or not self.provable)
+
+    @cached_property
+    def crowded(self) -> bool:
+        """Whether best responses suit it: it is large, and its constraints are tolls on placements."""
+        task, instance = self.task, self.task.instance
+        tolled = all(
+            isinstance(one, Count | Load | SameCell) or (isinstance(one, Meetings) and not one.most)
+            for one in task.constraints
+        )
+        windows = {one.window.cells.tobytes() for one in task.constraints if isinstance(one, Count)}
+        others = self.stints or task.objective_bounds or task.counts_moves or instance.require
+        large = (
+            not (self.small or self.tight or self.roundless or self.design) and len(windows) <= MOST_WINDOWS
+        )
+        return tolled and large and not (others or instance.thresholds.any())
 
     @cached_property
     def triples(self) -> int:

@@ -28,7 +28,7 @@ from rotasquare.runtime import naming_a_missing_runtime
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-_NOTE = "Compiling the fast engine for this machine. This happens once; later runs start at once."
+_NOTE = "Compiling the fast engine for this machine. This happens once, so a second run may do better."
 _LOADING_SECONDS = 0.4  # about what importing Numba and cached kernels takes
 # Such a kernel gets no wrapper for calls from Python, which would take a third of the compiling.
 _INLINED = {"forceinline": True, "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}

@@ -130,6 +130,7 @@ MENUS = Engine(
     lambda f: f.roundless and any(n.startswith("EF") for n in f.task.instance.require),
 )
 REPAIR = Engine("repair", "lns.repair:repair")
+RESPONSES = Engine("best-response", "best_response.dynamics:respond", lambda f: f.crowded)
 MEND = Engine("annealing", "annealing.annealer:mend")
 FIRST = Engine("annealing", "annealing.annealer:find_first", _no_fairness)
 REARRANGING = Engine("annealing", "annealing.annealer:rearrange_draft")
@@ -233,8 +234,9 @@ _OPENING: Route = (
     Step(EACH_SOLVER, 0.24, lambda f: f.proving and f.small),
     Step(MOVERS, 0.15, lambda f: f.goal != "moves"),
     Step(DRAFT, when=lambda f: not _flow_first(f)),
+    Step(RESPONSES, 0.3, lambda f: f.annealed),
     Step(FIRST, 0.2, never, rescue=True),
-    Step(CELLS, when=lambda f: not f.small),
+    Step(CELLS, when=lambda f: not f.choice_first),
     Step(REARRANGING, 0.08, lambda f: f.flow_knows_as_much and not (f.small or f.design)),
     Step(MEND, 0.1, lambda f: not (f.small or f.timeless or f.annealed or f.task.instance.require)),
     Step(ROUNDING, when=lambda f: f.roundless and not f.small),
@@ -244,6 +246,7 @@ _OPENING: Route = (
         lambda f: f.proving and f.roundless and not f.small and f.variables <= thresholds.PROVABLE_ROUNDLESS,
     ),
     Step(CHOICE, 0.35),
+    Step(CELLS, when=lambda f: f.choice_first),
     Step(POLISH, 0.1, lambda f: bool(f.task.objective_bounds) and not f.small),
 )
 
@@ -266,6 +269,7 @@ CONSTRAINED: Route = (
 ANNEALED: Route = (
     *_OPENING,
     Step(ROUGH_LP, 0.12),
+    Step(POLISH, 0.4, lambda f: f.crowded and f.goal == "sum"),
     Step(ANNEALING, 0.2, lambda f: f.goal == "lowest"),
     Step(LIFTING, 0.35),
     Step(MIP, 0.2, never, rescue=True),

@@ -5,7 +5,7 @@ import pytest
 
 import rotasquare as rs
 from rotasquare.engines.annealing.cooling import COLD, HOT, Annealer
-from rotasquare.engines.annealing.interpreted import interpreter, parted
+from rotasquare.engines.annealing.interpreted import interpreter
 from rotasquare.engines.annealing.landscape import landscape_of
 from rotasquare.engines.budget import Budget
 from rotasquare.engines.flow.greedy import empty
@@ -81,13 +81,6 @@ def test_plain_python_takes_the_same_steps_as_the_compiled_kernel():
     interpreter(plain)(20_000)
     assert compiled.walk["moves"] == plain.walk["moves"] > 60
     assert np.array_equal(compiled.schedule(best=False), plain.schedule(best=False))
-
-
-def test_the_start_for_plain_python_keeps_many_pairs_apart():
-    instance = task_of(rs.families.apart_school(600)).instance
-    drawn = np.random.default_rng(0).integers(30, size=(600, 4))
-    assert instance.hard[0].broken(instance.schedule(parted(instance))) < 20
-    assert instance.hard[0].broken(instance.schedule(drawn)) > 600
 
 
 def test_an_unknown_kind_of_constraint_is_an_error():

@@ -134,13 +134,15 @@ class _StandIn:
     """Looks for a schedule in plain Python while the kernels compile."""
 
     def __init__(self, stage: Stage) -> None:
-        from rotasquare.engines.annealing.interpreted import interpreter, parted
+        from rotasquare.engines.annealing.interpreted import interpreter
+        from rotasquare.engines.best_response.dynamics import respond
 
         self._best, self._found = stage.best, stage.stand_in()
-        start = parted(stage.task.instance) if stage.best.grid is None else None
-        self._walker = Annealer(stage.task, self._found, Budget()).walker(
-            _start(stage) if start is None else start
-        )
+        uncharged = replace(stage.budget, parent=None)
+        meanwhile = replace(stage, best=self._found, budget=uncharged)
+        if stage.best.grid is None and stage.features.crowded and not stage.features.annealed:
+            respond(meanwhile, uncharged.portion(0.3))
+        self._walker = Annealer(stage.task, self._found, Budget()).walker(_start(meanwhile))
         self._walker.tune(URGENT, 1)
         self._advance = interpreter(self._walker)
         self._whole = stage.budget if stage.features.annealed else None

@@ -16,8 +16,9 @@ from rotasquare.engines.annealing.layout import (
     Rows,
     State,
 )
-from rotasquare.engines.annealing.terms import NO_CELLS, Terms, joined_counts
+from rotasquare.engines.annealing.terms import NO_CELLS, Terms
 from rotasquare.engines.annealing.wiring import Cost, records
+from rotasquare.engines.instance.instance import joined_counts
 from rotasquare.engines.instance.limits import Limits
 from rotasquare.engines.instance.objectives import (
     NO_FLOOR,
@@ -29,13 +30,13 @@ from rotasquare.engines.instance.objectives import (
     Sum,
     earned,
 )
+from rotasquare.engines.instance.weights import typical_steps
 from rotasquare.engines.task import Task, is_penalised
 from rotasquare.model.allocation import IDLE
 from rotasquare.model.arrays import Ints, Mask, stored
 
 NO_RECORD = -1e300
 _CHAIN = 12  # agents in one move, besides a team
-_SAMPLE = 200  # agents whose gains tell the size of a typical step
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +118,7 @@ def landscape_of(task: Task, grid: Ints | None) -> Landscape:
     layers = max(stored(table).shape[2] for table in tables)
     gains = np.pad([table[:, :, :layers] for table in tables], ((0, 0), (0, 0), (0, 1), (0, 0)))
     span, times = _spans(limits)
-    steps = [_typical_steps(table, limits.allowed) for table in tables]
+    steps = [typical_steps(table, limits.allowed) for table in tables]
     scores = _add_bounds(
         terms,
         [bound for bound in bounds if bound not in spotless],
@@ -245,17 +246,3 @@ def _favourites(weights: Ints, allowed: Mask, seed: int) -> Array:
     best = np.argsort(-appeal, axis=2)[:, :, :count]
     choice = np.maximum(np.isfinite(appeal).sum(axis=2, keepdims=True), 1)
     return np.take_along_axis(best, np.arange(count) % choice, axis=2).astype(np.int32, order="C")
-
-
-def _typical_steps(gains: Ints, allowed: Mask) -> tuple[float, float]:
-    """The usual drop from one of an agent's best options in a round to the next; 0 if all are alike.
-
-    The first is for the agents with small drops, and the second for those with large ones.
-    """
-    options = np.where(allowed[:_SAMPLE], gains[:_SAMPLE], np.nan)
-    drops = np.diff(np.sort(-options, axis=1)[:, :10], axis=1).reshape(len(options), -1)
-    if not (drops > 0).any():
-        drops = np.diff(np.unique(stored(gains)))[None]
-    usual = [np.median(row[row > 0]) for row in drops if (row > 0).any()]
-    small, large = np.quantile(usual or [0], [0.2, 0.8], method="nearest")
-    return float(small), float(large)

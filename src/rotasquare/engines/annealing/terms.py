@@ -1,9 +1,5 @@
 """Turns the limits and each kind of constraint into the annealer's terms."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
-
 import numpy as np
 
 from rotasquare.engines.annealing import layout
@@ -268,23 +264,6 @@ class Terms:
             counters = self.wiring.add_terms(kind, cost, one.involved, cells[:, None], *values, **fields)
             for side, loads in zip(sides, counters, strict=True):
                 self.wiring.feed(side, cells, loads)
-
-
-def joined_counts(constraints: Iterable[Constraint]) -> Iterator[Constraint]:
-    """Counts of the same window become one, since a table may have a row for each agent."""
-    alike: dict[object, list[Count]] = defaultdict(list)
-    for one in constraints:
-        if isinstance(one, Count):
-            alike[
-                one.window.items.tobytes(), one.window.rounds.tobytes(), one.window.mark, one.penalty
-            ].append(one)
-        else:
-            yield one
-    for group in alike.values():
-        agents, low, high = map(
-            np.concatenate, zip(*((one.agents, one.low, one.high) for one in group), strict=True)
-        )
-        yield replace(group[0], agents=agents, low=low, high=high)
 
 
 def _cells(window: Window) -> Ints:

@@ -1,14 +1,14 @@
 """A problem as the engines see it: in positions and whole numbers, without names or rules."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 
-from rotasquare.engines.instance.constraints import Constraint, Meetings, Pairwise, SameCell, Schedule
+from rotasquare.engines.instance.constraints import Constraint, Count, Meetings, Pairwise, SameCell, Schedule
 from rotasquare.engines.instance.limits import Limits
 from rotasquare.engines.instance.lottery import Lottery
 from rotasquare.engines.instance.objectives import Objective, Product
@@ -129,6 +129,23 @@ class Instance:
     def allocation(self, grid: Ints) -> Allocation:
         """A schedule in the problem's own positions."""
         return from_grid(self.lottery.restore_grid(grid))
+
+
+def joined_counts(constraints: Iterable[Constraint]) -> Iterator[Constraint]:
+    """Counts of the same window become one, since a table may have a row for each agent."""
+    alike: dict[object, list[Count]] = defaultdict(list)
+    for one in constraints:
+        if isinstance(one, Count):
+            alike[
+                one.window.items.tobytes(), one.window.rounds.tobytes(), one.window.mark, one.penalty
+            ].append(one)
+        else:
+            yield one
+    for group in alike.values():
+        agents, low, high = map(
+            np.concatenate, zip(*((one.agents, one.low, one.high) for one in group), strict=True)
+        )
+        yield replace(group[0], agents=agents, low=low, high=high)
 
 
 def _joined(constraints: Iterable[Constraint]) -> list[Constraint]:

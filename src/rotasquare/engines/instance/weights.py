@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from rotasquare.model.arrays import Floats, Ints, stored
+from rotasquare.model.arrays import Floats, Ints, Mask, stored
 from rotasquare.model.units import plain, whole_unit
 
 TOLERANCE = Fraction(1, 10**6)  # of the largest absolute value, where values are not whole in any unit
@@ -15,6 +15,7 @@ _LARGEST_EXACT_SUM = 2**52  # float64 holds it, and CP-SAT can add up many such 
 _LARGEST_SUM = 2**58
 _NOISE = Fraction(1, 10**15)  # relative, in a float that stands for a whole number of units
 _FINEST_PART = 10**5  # of the values' unit, in a penalty or an earlier score
+_SAMPLE = 200  # agents whose gains tell the size of a typical step
 
 
 @dataclass(frozen=True)
@@ -73,3 +74,17 @@ def _shared_unit(unit: Fraction, other: float) -> Fraction | None:
     multiple = Fraction(other) / unit
     near = multiple.limit_denominator(_FINEST_PART)
     return unit / near.denominator if abs(near - multiple) <= multiple * _NOISE else None
+
+
+def typical_steps(gains: Ints, allowed: Mask) -> tuple[float, float]:
+    """The usual drop from one of an agent's best options in a round to the next; 0 if all are alike.
+
+    The first is for the agents with small drops, and the second for those with large ones.
+    """
+    options = np.where(allowed[:_SAMPLE], gains[:_SAMPLE], np.nan)
+    drops = np.diff(np.sort(-options, axis=1)[:, :10], axis=1).reshape(len(options), -1)
+    if not (drops > 0).any():
+        drops = np.diff(np.unique(stored(gains)))[None]
+    usual = [np.median(row[row > 0]) for row in drops if (row > 0).any()]
+    small, large = np.quantile(usual or [0], [0.2, 0.8], method="nearest")
+    return float(small), float(large)

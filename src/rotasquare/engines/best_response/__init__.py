@@ -1,0 +1,1 @@
+"""Best-response dynamics under prices, for many agents under side constraints. It needs no kernels."""
