@@ -55,7 +55,7 @@ FAMILIES = [
     _family(families.school, 60, 10, 3, require="EF1"),
     _family(families.paired_school, 400, 30, 6),
     _family(families.optional_school, 400, 30, 6),
-    _family(families.split_school, 2000),
+    _family(families.split_school, 5000, seconds=5),
     _family(families.year, 160, seconds=5),
     _family(families.residency, 36, seconds=5),
     _family(families.project_week, 450),

@@ -40,7 +40,7 @@ def pinned():
     ("problem", "share"),
     [
         (lambda: rs.families.split_school(600), 0.98),
-        (lambda: rs.families.split_school(600).replace(capacity=20), 0.97),
+        (lambda: rs.families.split_school(600).replace(capacity=22), 0.97),
         (lambda: rs.families.quota_school(600), 0.93),
         (lambda: graded(600, Seats(who="Grade=1", min=3, max=11)), 0.97),
         (pinned, 0.98),

@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from rotasquare.engines.best_response.tolls import Movers, Quotas, shared_tolls
+from rotasquare.engines.best_response.rows import Rows
+from rotasquare.engines.best_response.tolls import Movers, shared_tolls
 from rotasquare.engines.budget import Budget
 from rotasquare.engines.instance.constraints import Constraint, Count, SameCell
 from rotasquare.engines.instance.instance import Instance, joined_counts
@@ -21,32 +21,33 @@ METHOD = "best-response"
 _TEMPERATURE, _STIFFNESS = (0.25, 0.02), (0.25, 3)  # at the start and the end of the sweeps
 _BATCHES, _LEAST_BATCH = 48, 24  # in a sweep. Those in one do not see each other's moves
 _MOST_SWEEPS, _SWEEPING = 40, 0.7  # the second is their share of the budget
-_TRIES, _FIRST_RISE, _GROWTH, _DECAY = 12, 0.2, 2, 0.9  # of the multipliers of an agent's own counts
-_SETTLING = 100  # agents who look for a last move at the same time
+_SETTLING, _CAUTION = 200, 4  # the first are those who look for a last move at the same time
 _LATER_TIERS = 0.1
 _NEVER = 1e12
-_WORK_PER_CALL, _WORK_PER_ROW, _WORK_PER_TRIPLE = 6e-5, 7e-6, 1.2e-8
+_WORK_PER_CALL, _WORK_PER_TRIPLE = 6e-5, 1.2e-8
 
 
 def respond(stage: Stage, budget: Budget) -> None:
     """Offers where the agents come to rest, and leaves that as the draft."""
     crowd = _Crowd(stage.task, budget)
     sweeping = budget.share(_SWEEPING)
+    closing = stage.budget.portion(0.7)  # an unfinished schedule is worth nothing
     work, seconds = sweeping.work, sweeping.seconds_left()
-    for done in range(_MOST_SWEEPS):
+    began = closing.work
+    for done in range(_MOST_SWEEPS + 1):
         # On a machine so slow that the clock will cut it, it hurries to the end.
         late = (0.8 - sweeping.seconds_left() / seconds) / 0.7 if 0 < seconds < math.inf else 0
-        progress = max(done / _MOST_SWEEPS, 1 - sweeping.work / work if work < math.inf else 0, late)
-        if progress >= 1 or sweeping.interrupted():
-            break
+        progress = min(max(done / _MOST_SWEEPS, (began - closing.work) / work, late), 1)
         temperature, stiffness = (
             first * (last / first) ** progress for first, last in (_TEMPERATURE, _STIFFNESS)
         )
-        crowd.sweep(temperature, stiffness, sweeping)
-    stiffness, instance = _STIFFNESS[1], stage.task.instance
-    closing = stage.budget.portion(0.5)  # an unfinished schedule is worth nothing
+        unit = crowd.inequality ** (1 - progress)  # agents with large gains settle first
+        crowd.sweep(temperature * unit, stiffness * unit, closing)
+        if progress == 1:
+            break
+    stiffness, instance = _STIFFNESS[1] * crowd.inequality**0.5, stage.task.instance
     while stiffness < _NEVER**0.5 and not closing.spent():
-        stiffness *= 3
+        stiffness *= 4
         crowd.settle(stiffness, closing)
         if instance.admits(crowd.schedule()):
             break
@@ -62,7 +63,9 @@ class _Crowd:
         instance, limits = task.instance, task.instance.limits
         agents, self._idle, rounds = instance.shape
         penalties = [one.penalty for one in task.constraints if one.penalty]
-        step = typical_steps(task.objective.gains, limits.allowed)[0] or min(penalties, default=1)
+        small, large = typical_steps(task.objective.gains, limits.allowed)
+        step = small or min(penalties, default=1)
+        self.inequality = max(large / step, 1)  # between the steps of different agents' gains
         gains = stored(task.gains) + _LATER_TIERS * (stored(task.objective.gains) - stored(task.gains))
         self._gains = np.empty((agents, rounds, self._idle + 1))
         due = _NEVER / rounds / 1e3 * limits.item_due[:, :, None]
@@ -70,15 +73,17 @@ class _Crowd:
             limits.allowed & (limits.high > 0), gains / step + due, -_NEVER
         ).transpose(0, 2, 1)
         self._gains[:, :, -1] = -_NEVER * limits.round_due
-        self._columns = np.minimum(np.arange(self._idle + rounds), self._idle)  # idleness can repeat
 
         constraints = [one for one in joined_counts(task.constraints) if one.penalty != 0]
         self._teams = _teams(instance, [one for one in constraints if _binds_a_team(one, instance)])
         self._sizes = np.bincount(self._teams)[self._teams]
-        self._quotas = Quotas([one for one in constraints if isinstance(one, Count)], instance.shape, step)
+        counts = [one for one in constraints if isinstance(one, Count)]
+        self._rows = Rows(counts, self._teams, instance.shape, step)
         others = [one for one in constraints if not _binds_a_team(one, instance)]
         self._tolls = list(shared_tolls(instance, others, step))
         self._grid = np.full((agents, rounds), self._idle)
+        for toll in self._tolls:
+            toll.move(np.arange(agents), 1.0 * self._seated(self._grid), 0, 0)
         self._rng = np.random.default_rng([task.seed, 3])
         budget.charge(self._gains.size * 3 * _WORK_PER_TRIPLE)
 
@@ -94,22 +99,22 @@ class _Crowd:
             self._move(agents, rows, stiffness, len(agents) / len(self._grid))
 
     def settle(self, stiffness: float, budget: Budget) -> None:
-        """Those who can do better move, the keenest first. No two change one cell at the same time."""
-        keenness = np.zeros(len(self._grid))
-        for agents in self._batches():
-            keenness[agents] = self._best_rows(agents, 0, stiffness, budget)[1]
-        queue = np.lexsort([self._teams, -keenness])[: np.count_nonzero(keenness > 0)]
+        """Those who can do better move. The stiffer the tolls, the fewer change a cell at the same time."""
+        queue = np.concatenate(
+            [agents[self._best_rows(agents, 0, stiffness, budget)[1] > 0] for agents in self._batches()]
+        )
+        at_once = max(len(self._grid) / self._idle / (_CAUTION * stiffness), 1)
         while len(queue) and not budget.spent():
             last = self._teams[queue[:_SETTLING][-1]]
             agents, queue = np.split(queue, [np.flatnonzero(self._teams[queue] == last)[-1] + 1])
             rows, gains = self._best_rows(agents, 0, stiffness, budget)
             changed = (self._seated(rows) != self._seated(self._grid[agents])).reshape(len(agents), -1)
-            teams = self._teams[agents]
-            late = (changed & (teams[changed.argmax(axis=0)] != teams[:, None])).any(axis=1)
+            leads = np.diff(self._teams[agents], prepend=-1) != 0
+            late = (changed & ((changed & leads[:, None]).cumsum(axis=0) > at_once)).any(axis=1)
             moving = (gains > 0) & ~late
             if moving.any():
                 self._move(agents[moving], rows[moving], stiffness, 0)
-            queue = np.append(agents[late], queue)
+            queue = np.append(queue, agents[late])
 
     def _batches(self) -> list[Ints]:
         """Everyone in a random order, with each team side by side."""
@@ -130,37 +135,12 @@ class _Crowd:
             appeal += temperature * self._rng.standard_exponential(appeal.shape, np.float32)
         for toll in self._tolls:
             appeal -= toll.of(movers, stiffness)
-        leads = np.diff(self._teams[agents], prepend=-1) != 0
-        firsts, team = np.flatnonzero(leads), leads.cumsum() - 1
-        new = self._assigned(agents, appeal, firsts, team, budget)
-
-        cost = np.minimum(self._quotas.ceiling, _NEVER / 1e6)
-        before, after = (
-            np.take_along_axis(appeal, rows[:, :, None], axis=2).sum(axis=(1, 2))
-            - np.abs(self._quotas.excess(agents, rows)) @ cost
-            for rows in (old, new)
-        )
-        gain = np.add.reduceat(after - before, firsts)[team].round(3)
         budget.charge((3 + len(self._tolls)) * (_WORK_PER_CALL + appeal.size * _WORK_PER_TRIPLE))
-        return np.where(gain[:, None] > 0, new, old), gain
-
-    def _assigned(self, agents: Ints, appeal: Floats, firsts: Ints, team: Ints, budget: Budget) -> Ints:
-        """Matches rounds to items for each team, and again at higher multipliers while its counts are off."""
-        quotas, rows = self._quotas, np.empty((len(firsts), appeal.shape[1]), np.int64)
-        prices, waiting = quotas.prices[agents] * _DECAY, np.arange(len(firsts))
-        costs, followers = -appeal[firsts], np.setdiff1d(np.arange(len(agents)), firsts, assume_unique=True)
-        np.subtract.at(costs, team[followers], appeal[followers])
-        for attempt in range(_TRIES):
-            priced = costs[waiting] + quotas.tolls(np.add.reduceat(prices, firsts)[waiting])
-            columns = [linear_sum_assignment(one)[1] for one in priced[:, :, self._columns]]
-            rows[waiting] = self._columns[np.array(columns)]
-            budget.charge(2 * _WORK_PER_CALL + len(waiting) * _WORK_PER_ROW + priced.size * _WORK_PER_TRIPLE)
-            rise = _FIRST_RISE * _GROWTH**attempt * np.sign(quotas.excess(agents, rows[team]))
-            before, prices = prices, np.clip(prices + rise, -quotas.ceiling, quotas.ceiling)
-            if not len(waiting := np.unique(team[(prices != before).any(axis=1)])):
-                break
-        quotas.prices[agents] = prices
-        return rows[team]
+        leads = np.diff(self._teams[agents], prepend=-1) != 0
+        team, shared = leads.cumsum() - 1, appeal[leads]
+        np.add.at(shared, team[~leads], appeal[~leads])
+        rows, gains = self._rows.improved(agents[leads], shared, old[leads], budget)
+        return rows[team], gains[team]
 
     def _move(self, agents: Ints, rows: Ints, stiffness: float, pace: float) -> None:
         change = self._seated(rows).astype(np.float64) - self._seated(self._grid[agents])

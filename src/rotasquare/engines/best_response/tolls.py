@@ -14,7 +14,6 @@ import numpy as np
 from rotasquare.engines.instance.constraints import (
     UNLIMITED,
     Constraint,
-    Count,
     Load,
     Meetings,
     Pairwise,
@@ -26,6 +25,7 @@ from rotasquare.model.arrays import Floats, Ints, Mask
 
 _PAIRS_LISTED = 400  # of one constraint; larger groups are counted by cell
 _SEAT_WEIGHT = 4  # of a cell that is twice too full, against one rival in it
+_FEWEST_SEATS = 60  # that a cell is weighed for, lest small ones freeze early
 _PRICE_RATE = 1.5  # how far a price follows its toll in one sweep
 
 
@@ -52,7 +52,7 @@ class Seats:
     def __init__(self, group: Mask, windows: Floats | None, low: Ints, high: Ints, ceiling: Floats) -> None:
         self._group, self._windows, self._low, self._high, self._ceiling = group, windows, low, high, ceiling
         self._loads, self._prices = np.zeros(len(low)), np.zeros(len(low))
-        self._weights = _SEAT_WEIGHT / np.maximum(np.where(high < group.sum(), high, low), _SEAT_WEIGHT)
+        self._weights = _SEAT_WEIGHT / np.maximum(np.where(high < group.sum(), high, low), _FEWEST_SEATS)
 
     def of(self, movers: Movers, stiffness: float) -> Floats:
         others = self._loads - self._counted(movers.seated) * movers.sizes[:, None]
@@ -94,7 +94,7 @@ class Sides:
     def of(self, movers: Movers, stiffness: float) -> Floats:
         met = (self._rivals[movers.agents] @ self._loads).reshape(movers.seated.shape)
         met -= movers.seated * self._members[2, movers.agents, None, None]
-        return np.asarray(met * (self._cells * _limited(stiffness / self._crowd, self._ceiling)))
+        return np.asarray(met * (self._cells * _limited(_firm(stiffness) / self._crowd, self._ceiling)))
 
     def move(self, agents: Ints, change: Floats, stiffness: float, pace: float) -> None:
         self._loads += self._members[:, agents] @ change.reshape(len(agents), -1)
@@ -117,33 +117,10 @@ class Pairs:
         at = np.arange(len(mover)) + (self._firsts[movers.agents] - counts.cumsum() + counts)[mover]
         cells = (mover[:, None] * rounds + np.arange(rounds)) * items + self._grid[self._partners[at]]
         met = np.bincount(cells.ravel(), minlength=movers.seated.size).reshape(movers.seated.shape)
-        return np.asarray(met * (self._cells * _limited(stiffness, self._ceiling)))
+        return np.asarray(met * (self._cells * _limited(_firm(stiffness), self._ceiling)))
 
     def move(self, agents: Ints, change: Floats, stiffness: float, pace: float) -> None:
         self._grid[agents] = np.where(change.any(axis=2), change.argmax(axis=2), self._grid[agents])
-
-
-class Quotas:
-    """Each agent's counts, with a Lagrange multiplier for each that is theirs alone."""
-
-    def __init__(self, counts: list[Count], shape: tuple[int, int, int], step: float) -> None:
-        agents, items, rounds = shape
-        self.windows = 1.0 * np.array([_cells(one.window) for one in counts]).reshape(-1, rounds, items + 1)
-        self.ceiling = np.array([_ceiling(one, step) for one in counts])
-        self.prices = np.zeros((agents, len(counts)))
-        self._low, self._high = np.zeros_like(self.prices), np.full_like(self.prices, UNLIMITED)
-        for at, one in enumerate(counts):
-            np.maximum.at(self._low[:, at], one.agents, one.low)
-            np.minimum.at(self._high[:, at], one.agents, one.high)
-
-    def tolls(self, prices: Floats) -> Floats:
-        """[agent, round, item], from [agent, count] multipliers."""
-        return np.asarray(np.tensordot(prices, self.windows, 1))
-
-    def excess(self, agents: Ints, rows: Ints) -> Floats:
-        """[agent, count]: by how much these rows are over, or if negative, short."""
-        counts = self.windows[:, np.arange(rows.shape[1]), rows].sum(axis=2).T
-        return np.asarray(counts - np.clip(counts, self._low[agents], self._high[agents]))
 
 
 def shared_tolls(instance: Instance, constraints: list[Constraint], step: float) -> Iterator[Toll]:
@@ -158,7 +135,7 @@ def shared_tolls(instance: Instance, constraints: list[Constraint], step: float)
         if isinstance(one, Load):
             loads[one.agents.tobytes()].append(one)
         elif isinstance(one, SameCell | Meetings):
-            ceiling = _ceiling(one, step) * (-1 if isinstance(one, SameCell) else 1)
+            ceiling = ceiling_of(one, step) * (-1 if isinstance(one, SameCell) else 1)
             if one.zipped or len(one.agents) * len(one.others) <= _PAIRS_LISTED:
                 listed[one.rounds.tobytes(), ceiling].append(one)
             else:
@@ -168,10 +145,10 @@ def shared_tolls(instance: Instance, constraints: list[Constraint], step: float)
     for group in loads.values():
         rows = [
             (
-                _cells(Window(one.window.items, np.arange(rounds) == now)).ravel(),
+                cells_of(Window(one.window.items, np.arange(rounds) == now)).ravel(),
                 one.low,
                 one.high,
-                _ceiling(one, step),
+                ceiling_of(one, step),
             )
             for one in group
             for now in np.flatnonzero(one.window.rounds)
@@ -181,13 +158,18 @@ def shared_tolls(instance: Instance, constraints: list[Constraint], step: float)
             yield Seats(np.isin(np.arange(agents), group[0].agents), 1.0 * windows, *limited)
 
 
-def _cells(window: Window) -> Mask:
+def cells_of(window: Window) -> Mask:
     return np.outer(window.rounds, np.append(window.items, False))
 
 
-def _ceiling(constraint: Constraint, step: float) -> float:
+def ceiling_of(constraint: Constraint, step: float) -> float:
     """The most that a broken unit costs."""
     return np.inf if constraint.penalty is None else constraint.penalty / step
+
+
+def _firm(stiffness: float) -> float:
+    """Pairs can take a far higher one than seats, whose loads would swing from batch to batch."""
+    return stiffness * max(stiffness, 1) ** 3
 
 
 def _limited(weight: float, ceiling: float) -> float:
