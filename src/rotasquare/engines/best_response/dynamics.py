@@ -83,7 +83,7 @@ class _Crowd:
         self._tolls = list(shared_tolls(instance, others, step))
         self._grid = np.full((agents, rounds), self._idle)
         for toll in self._tolls:
-            toll.move(np.arange(agents), 1.0 * self._seated(self._grid), 0, 0)
+            toll.move(np.arange(agents), self._seated(self._grid).astype(np.float64), 0, 0)
         self._rng = np.random.default_rng([task.seed, 3])
         budget.charge(self._gains.size * 3 * _WORK_PER_TRIPLE)
 
