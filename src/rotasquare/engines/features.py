@@ -47,7 +47,8 @@ MOST_FOR_KERNELS = 64_000_000  # with padding, which multiplies a problem of ver
 
 MANY_ITEMS = 3  # for each round. With as many, and values that ignore rounds, annealing beats paths
 
-MOST_WINDOWS = 100  # of counts, for best responses: each agent has a multiplier for each
+# For best responses, where each window of counts, each large group and each penalty slows every move.
+MOST_TOLLS, SMALL_GROUP = 40, 40
 
 SHORT_RUN = 1.5  # seconds; loading the kernels from a cold disk can take all of them
 
@@ -201,15 +202,24 @@ class Features:
         """Whether best responses suit it: it is large, and its constraints are tolls on placements."""
         task, instance = self.task, self.task.instance
         tolled = all(
-            isinstance(one, Count | Load | SameCell) or (isinstance(one, Meetings) and not one.most)
+            isinstance(one, Count | SameCell)
+            or (isinstance(one, Load) and not one.unless_empty)
+            or (isinstance(one, Meetings) and not one.most)
             for one in task.constraints
         )
-        windows = {one.window.cells.tobytes() for one in task.constraints if isinstance(one, Count)}
         others = self.stints or task.objective_bounds or task.counts_moves or instance.require
-        large = (
-            not (self.small or self.tight or self.roundless or self.design) and len(windows) <= MOST_WINDOWS
-        )
-        return tolled and large and not (others or instance.thresholds.any())
+        if not tolled or others or instance.thresholds.any():
+            return False
+        tolls = {
+            (one.window.cells.tobytes(), one.penalty)
+            if isinstance(one, Count)
+            else (
+                one.agents.tobytes() if isinstance(one, Load) or len(one.involved) > SMALL_GROUP else b"",
+                one.penalty,
+            )
+            for one in task.constraints
+        }
+        return len(tolls) <= MOST_TOLLS and not (self.small or self.tight or self.roundless or self.design)
 
     @cached_property
     def triples(self) -> int:

@@ -14,6 +14,7 @@ from rotasquare.engines.annealing.wiring import records
 from rotasquare.engines.budget import Budget
 from rotasquare.engines.incumbent import Incumbent
 from rotasquare.engines.instance.objectives import NO_FLOOR, Capped, Lowest, Positive, Sum, earned
+from rotasquare.engines.instance.weights import LATER_TIERS
 from rotasquare.engines.task import Task, is_penalised
 from rotasquare.model.allocation import IDLE
 from rotasquare.model.arrays import Ints, stored
@@ -24,7 +25,6 @@ _CACHED = 30_000  # placements, with which a step takes twice as long
 _SPELL, _SPELLS = 0.06, 40  # the most work between two looks at the clock, and the fewest such spells
 _LEAST_PERIOD = 300
 _STEPS_TO_SETTLE, _MOST_HASTE = 10_000, 5  # prices need about 500 periods, and a move takes 20 steps
-_LATER_TIERS = 0.1  # the weight of agents who do not count, so that they keep what nobody else wants
 
 # A cooling gives each setting of `layout.WALK` at these points of its progress, with geometric steps between.
 # The first four are in typical steps of an agent's gains.
@@ -139,7 +139,7 @@ class Annealer:
         self._landscape = landscape_of(task, best.grid)
         self.step, large = self._landscape.steps
         if isinstance(task.objective, Sum) and task.objective.among is not None:
-            self._landscape = replace(self._landscape, steps=(self.step * _LATER_TIERS, large))
+            self._landscape = replace(self._landscape, steps=(self.step * LATER_TIERS, large))
         self._rng = np.random.default_rng([task.seed, 2])
         budget.charge(2e-3 + 3e-8 * task.instance.weights.size + 1e-6 * len(self._landscape.terms))
 
@@ -184,7 +184,7 @@ class Annealer:
             return records(
                 layout.AIM,
                 agents,
-                slope=1 if objective.among is None else np.maximum(objective.among, _LATER_TIERS),
+                slope=1 if objective.among is None else np.maximum(objective.among, LATER_TIERS),
             )
         if isinstance(objective, Capped | Positive):
             cap = caps_of(objective)

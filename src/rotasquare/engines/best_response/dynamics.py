@@ -3,15 +3,13 @@
 import math
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from rotasquare.engines.best_response.rows import Rows
 from rotasquare.engines.best_response.tolls import Movers, shared_tolls
 from rotasquare.engines.budget import Budget
 from rotasquare.engines.instance.constraints import Constraint, Count, SameCell
-from rotasquare.engines.instance.instance import Instance, joined_counts
-from rotasquare.engines.instance.weights import typical_steps
+from rotasquare.engines.instance.instance import Instance, joined_counts, teams_of
+from rotasquare.engines.instance.weights import LATER_TIERS, typical_steps
 from rotasquare.engines.stage import Stage
 from rotasquare.engines.task import Task
 from rotasquare.model.allocation import IDLE
@@ -21,9 +19,9 @@ METHOD = "best-response"
 _TEMPERATURE, _STIFFNESS = (0.25, 0.02), (0.25, 3)  # at the start and the end of the sweeps
 _BATCHES, _LEAST_BATCH = 48, 24  # in a sweep. Those in one do not see each other's moves
 _MOST_SWEEPS, _SWEEPING = 40, 0.7  # the second is their share of the budget
-_SETTLING, _CAUTION = 200, 4  # the first are those who look for a last move at the same time
-_LATER_TIERS = 0.1
-_NEVER = 1e12
+_SETTLING = 200  # agents who look for a last move at the same time
+_CAUTION = 4  # lets about so many of them change one cell that its toll swings by a step
+_NEVER = 1e12  # the cost of a placement that is not allowed. One that is due earns far less, but still much
 _WORK_PER_CALL, _WORK_PER_TRIPLE = 6e-5, 1.2e-8
 
 
@@ -66,7 +64,7 @@ class _Crowd:
         small, large = typical_steps(task.objective.gains, limits.allowed)
         step = small or min(penalties, default=1)
         self.inequality = max(large / step, 1)  # between the steps of different agents' gains
-        gains = stored(task.gains) + _LATER_TIERS * (stored(task.objective.gains) - stored(task.gains))
+        gains = stored(task.gains) + LATER_TIERS * (stored(task.objective.gains) - stored(task.gains))
         self._gains = np.empty((agents, rounds, self._idle + 1))
         due = _NEVER / rounds / 1e3 * limits.item_due[:, :, None]
         self._gains[:, :, :-1] = np.where(
@@ -75,7 +73,9 @@ class _Crowd:
         self._gains[:, :, -1] = -_NEVER * limits.round_due
 
         constraints = [one for one in joined_counts(task.constraints) if one.penalty != 0]
-        self._teams = _teams(instance, [one for one in constraints if _binds_a_team(one, instance)])
+        self._teams = teams_of(
+            agents, [one for one in instance.of_kind(SameCell) if _binds_a_team(one, instance)]
+        )
         self._sizes = np.bincount(self._teams)[self._teams]
         counts = [one for one in constraints if isinstance(one, Count)]
         self._rows = Rows(counts, self._teams, instance.shape, step)
@@ -109,8 +109,7 @@ class _Crowd:
             agents, queue = np.split(queue, [np.flatnonzero(self._teams[queue] == last)[-1] + 1])
             rows, gains = self._best_rows(agents, 0, stiffness, budget)
             changed = (self._seated(rows) != self._seated(self._grid[agents])).reshape(len(agents), -1)
-            leads = np.diff(self._teams[agents], prepend=-1) != 0
-            late = (changed & ((changed & leads[:, None]).cumsum(axis=0) > at_once)).any(axis=1)
+            late = (changed & ((changed & self._leads(agents)[:, None]).cumsum(axis=0) > at_once)).any(axis=1)
             moving = (gains > 0) & ~late
             if moving.any():
                 self._move(agents[moving], rows[moving], stiffness, 0)
@@ -136,7 +135,7 @@ class _Crowd:
         for toll in self._tolls:
             appeal -= toll.of(movers, stiffness)
         budget.charge((3 + len(self._tolls)) * (_WORK_PER_CALL + appeal.size * _WORK_PER_TRIPLE))
-        leads = np.diff(self._teams[agents], prepend=-1) != 0
+        leads = self._leads(agents)
         team, shared = leads.cumsum() - 1, appeal[leads]
         np.add.at(shared, team[~leads], appeal[~leads])
         rows, gains = self._rows.improved(agents[leads], shared, old[leads], budget)
@@ -148,6 +147,10 @@ class _Crowd:
         for toll in self._tolls:
             toll.move(agents, change, stiffness, pace)
 
+    def _leads(self, agents: Ints) -> Mask:
+        """Which of them come first in their team."""
+        return np.asarray(np.diff(self._teams[agents], prepend=-1) != 0)
+
     def _seated(self, rows: Ints) -> Mask:
         return np.asarray(rows[:, :, None] == np.arange(self._idle + 1))
 
@@ -156,11 +159,3 @@ def _binds_a_team(one: Constraint, instance: Instance) -> bool:
     return (
         isinstance(one, SameCell) and one.hard and bool((instance.present & one.rounds)[one.involved].all())
     )
-
-
-def _teams(instance: Instance, together: list[Constraint]) -> Ints:
-    """[agent]: a number for each team."""
-    links = [one.links(instance.present)[:2] for one in together if isinstance(one, SameCell)]
-    pairs, agents = np.hstack([np.zeros((2, 0), np.int64), *links]), instance.shape[0]
-    graph = coo_array((np.ones(pairs.shape[1]), tuple(pairs)), (agents, agents))
-    return np.asarray(connected_components(graph, directed=False)[1], np.int64)

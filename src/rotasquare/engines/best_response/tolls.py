@@ -11,6 +11,7 @@ from typing import Protocol
 
 import numpy as np
 
+from rotasquare.engines.features import SMALL_GROUP
 from rotasquare.engines.instance.constraints import (
     UNLIMITED,
     Constraint,
@@ -23,7 +24,6 @@ from rotasquare.engines.instance.constraints import (
 from rotasquare.engines.instance.instance import Instance
 from rotasquare.model.arrays import Floats, Ints, Mask
 
-_PAIRS_LISTED = 400  # of one constraint; larger groups are counted by cell
 _SEAT_WEIGHT = 4  # of a cell that is twice too full, against one rival in it
 _FEWEST_SEATS = 60  # that a cell is weighed for, lest small ones freeze early
 _PRICE_RATE = 1.5  # how far a price follows its toll in one sweep
@@ -136,7 +136,7 @@ def shared_tolls(instance: Instance, constraints: list[Constraint], step: float)
             loads[one.agents.tobytes()].append(one)
         elif isinstance(one, SameCell | Meetings):
             ceiling = ceiling_of(one, step) * (-1 if isinstance(one, SameCell) else 1)
-            if one.zipped or len(one.agents) * len(one.others) <= _PAIRS_LISTED:
+            if one.zipped or len(one.involved) <= SMALL_GROUP:
                 listed[one.rounds.tobytes(), ceiling].append(one)
             else:
                 yield Sides(one, instance.shape, ceiling)

@@ -64,12 +64,7 @@ class Instance:
     @cached_property
     def teams(self) -> Ints:
         """A label for each agent, shared by those who cannot move without each other."""
-        teams = np.arange(self.shape[0])
-        for same in self.of_kind(SameCell):
-            for members in (same.pairs.T if same.zipped else [same.involved]) if same.hard else ():
-                labels = teams[members]
-                teams[np.isin(teams, labels)] = labels.min()
-        return teams
+        return teams_of(self.shape[0], [one for one in self.of_kind(SameCell) if one.hard])
 
     def of_kind(self, kind: type[_Kind]) -> list[_Kind]:
         return [constraint for constraint in self.constraints if isinstance(constraint, kind)]
@@ -129,6 +124,20 @@ class Instance:
     def allocation(self, grid: Ints) -> Allocation:
         """A schedule in the problem's own positions."""
         return from_grid(self.lottery.restore_grid(grid))
+
+
+def teams_of(agents: int, together: list[SameCell]) -> Ints:
+    """A label for each agent, shared by those whom these constraints link, directly or not."""
+    if not together:
+        return np.arange(agents)
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    links = np.hstack(
+        [one.pairs if one.zipped else [one.involved[1:], one.involved[:-1]] for one in together]
+    )
+    graph = coo_array((np.ones(links.shape[1]), tuple(links)), (agents, agents))
+    return np.asarray(connected_components(graph, directed=False)[1], np.int64)
 
 
 def joined_counts(constraints: Iterable[Constraint]) -> Iterator[Constraint]:

@@ -11,6 +11,7 @@ from rotasquare.model.arrays import Floats, Ints, Mask, stored
 from rotasquare.model.units import plain, whole_unit
 
 TOLERANCE = Fraction(1, 10**6)  # of the largest absolute value, where values are not whole in any unit
+LATER_TIERS = 0.1  # a search's weight for agents who do not count, so that they keep what nobody else wants
 _LARGEST_EXACT_SUM = 2**52  # float64 holds it, and CP-SAT can add up many such in 64 bits
 _LARGEST_SUM = 2**58
 _NOISE = Fraction(1, 10**15)  # relative, in a float that stands for a whole number of units
