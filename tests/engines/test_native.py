@@ -48,3 +48,11 @@ def test_a_compiler_that_dies_is_reported_and_started_again(tmp_path, monkeypatc
         assert not native.ready("slow_kernels", Budget(announce=notes.append))
         native._compilers["slow_kernels"].kill()
     assert "happens once" in notes[0] and "died" in notes[1]
+
+
+def test_a_brief_run_on_a_tight_problem_does_without_the_kernels():
+    code = (
+        "import sys, rotasquare as rs; result = rs.solve(rs.families.uniform(20), time_limit=1);"
+        "print(result.status, 'numba' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["feasible", "False"]

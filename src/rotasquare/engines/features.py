@@ -41,6 +41,7 @@ PROVABLE_PATHS = 20_000  # it is tried on what their multipliers leave open
 # In triples of agent, item and round.
 MOST_FOR_BRANCHING = 6_000  # about a square of order 18
 MOST_FOR_PLAIN_LP = 100_000
+MOST_FOR_NUMPY = 30_000  # for each second of the run, if message passing is to close without its kernels
 SLOW_FIRST_PASS = 1_000_000  # in a run of two seconds or more; then a greedy schedule goes first
 VAST = 1_500_000  # for each second of the run; then the LP alone could use it up
 MOST_FOR_KERNELS = 64_000_000  # with padding, which multiplies a problem of very few agents
@@ -259,6 +260,12 @@ class Features:
     def hurried(self) -> bool:
         """Whether the run may end before the fast engines have a schedule. Then a greedy one goes first."""
         return self.vast or self.seconds <= SHORT_RUN
+
+    @cached_property
+    def brief(self) -> bool:
+        """Whether loading the kernels could take the whole run, and NumPy alone would do nearly as well."""
+        unprovable = self.tight and MOST_FOR_BRANCHING < self.triples <= MOST_FOR_NUMPY * self.seconds
+        return unprovable and self.plain and self.goal == "sum" and self.seconds <= SHORT_RUN
 
     @cached_property
     def slow_first_pass(self) -> bool:

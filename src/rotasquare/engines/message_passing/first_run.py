@@ -1,8 +1,10 @@
 """Loads the kernels of the LP and of message passing.
 
-On a first run, plain NumPy searches while they compile.
+Plain NumPy searches while they compile, and in a run that is too brief to load them.
 """
 
+import math
+import sys
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -35,22 +37,27 @@ def load_kernels(stage: Stage, budget: Budget) -> None:
         states = (native.ready(module, budget) for module in _KERNELS)
         return all(states if in_turn else list(states))
 
-    if not are_ready():
+    if stage.features.brief and budget.deadline < math.inf and _KERNELS[0] not in sys.modules:
+        _search_plainly(stage, budget, budget.interrupted)
+    if not budget.interrupted() and not are_ready():
         stage.resources.callback(are_ready, in_turn=False)  # so that the next run finds them all
-        task, best, limits = stage.task, stage.stand_in(), stage.task.instance.limits
-        meanwhile = replace(budget, work=budget.scale / 5, parent=None)
-        relaxation = Relaxation(task.gains, limits, plain_descent)
-        duals = relaxation.converge(meanwhile.stage(meanwhile.work * 2 / _SLOWER, time_share=0.2))
-        best.tighten(bound_from_sum(task, relaxation.bound))
-        if (grid := round_by_round(task.gains, limits, meanwhile, duals)) is not None:
-            best.offer(grid, "greedy")
-        if best.grid is None:
-            solve_exactly(task, best, meanwhile.share(0.5))
-
-        if task.gains.size * _SECONDS_PER_QUICK_TRIPLE < min(budget.seconds_left(), _COMPILING_SECONDS):
-            _pass_messages(relaxation, best, lambda: budget.interrupted() or are_ready())
+        _search_plainly(stage, budget, lambda: budget.interrupted() or are_ready())
     for module in _KERNELS:
         native.load(module, budget)
+
+
+def _search_plainly(stage: Stage, budget: Budget, is_over: Callable[[], bool]) -> None:
+    task, best, limits = stage.task, stage.stand_in(), stage.task.instance.limits
+    meanwhile = replace(budget, work=budget.scale / 5, parent=None)
+    relaxation = Relaxation(task.gains, limits, plain_descent)
+    duals = relaxation.converge(meanwhile.stage(meanwhile.work * 2 / _SLOWER, time_share=0.2))
+    best.tighten(bound_from_sum(task, relaxation.bound))
+    if (grid := round_by_round(task.gains, limits, meanwhile, duals)) is not None:
+        best.offer(grid, "greedy")
+    if best.grid is None:
+        solve_exactly(task, best, meanwhile.share(0.5))
+    if task.gains.size * _SECONDS_PER_QUICK_TRIPLE < min(budget.seconds_left(), _COMPILING_SECONDS):
+        _pass_messages(relaxation, best, is_over)
 
 
 def _pass_messages(relaxation: Relaxation, best: Incumbent, is_over: Callable[[], bool]) -> None:
