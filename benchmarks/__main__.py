@@ -6,7 +6,7 @@ Every case is run on one seed before any is run on the next, so a run that is cu
 from pathlib import Path
 
 from benchmarks import driver, tables
-from benchmarks.cases import CASES, OURS, PEERS
+from benchmarks.cases import CASES, OURS
 from benchmarks.trial import measure
 
 
@@ -14,13 +14,6 @@ def main() -> None:
     parser = driver.parser_for(__doc__)
     add = parser.add_argument
     add("data", nargs="?", type=Path, help="holds real/breakfast.csv; without it, that is left out")
-    add(
-        "--peer-seeds",
-        type=int,
-        nargs="*",
-        metavar="SEED",
-        help="the peers run only on these; by default on all",
-    )
     add("--plots", type=Path, metavar="FOLDER", help="where to draw the two plots")
     add("--list", action="store_true", help="run nothing, and print the seconds that each case can take")
     options = parser.parse_args()
@@ -35,15 +28,12 @@ def main() -> None:
         for case in cases
         if case.all_seeds or seed == options.seeds[0]
         for solver in (OURS, *case.peers)
-        if solver not in PEERS or options.peer_seeds is None or seed in options.peer_seeds
     ]
     if options.list:
         for case in cases:
-            limits = [case.limit(solver) for one, solver, _ in planned if one is case]
+            limits = [case.seconds for one, _, _ in planned if one is case]
             print(f"{sum(limits):6g} s  {len(limits)} runs  {case.name}")
-        print(
-            f"{sum(case.limit(solver) for case, solver, _ in planned) / 60:.0f} minutes if nothing is proved"
-        )
+        print(f"{sum(case.seconds for case, _, _ in planned) / 60:.0f} minutes if nothing is proved")
         return
     trials = (
         driver.trial(case.name, seed, measure, case, solver, seed, options.data, solver=solver)

@@ -22,7 +22,6 @@ class Case:
     title: str
     build: Build
     seconds: float = 10
-    peer_seconds: float | None = None  # by default, the same
     peers: tuple[str, ...] = PEERS
     options: dict = field(default_factory=dict)  # for `solve`; the peers know `complete` and `egalitarian`
     before: Build | None = None  # for a replan, the problem that the old schedule was made for
@@ -33,9 +32,6 @@ class Case:
     @property
     def name(self) -> str:
         return f"{self.group}: {self.title} in {self.seconds:g} s"
-
-    def limit(self, solver: str) -> float:
-        return self.seconds if solver == OURS else self.peer_seconds or self.seconds
 
 
 def family(group: str, make: Callable, *sizes: int, note: str = "", **settings) -> Case:
@@ -82,9 +78,9 @@ def _variants(make: Callable, size: int) -> list[Case]:
 
 _WORST_OFF = [
     family("egalitarian", families.uniform, 30),
-    family("egalitarian", families.uniform, 50),
+    family("egalitarian", families.uniform, 50, peers=()),
     family("egalitarian", families.clerkship, 180, 12),
-    family("egalitarian", families.school, 2000, 60, 6),
+    family("egalitarian", families.school, 2000, 60, 6, peers=()),
     Case("egalitarian", "breakfast.csv", _breakfast, needs_data=True),
 ]
 _SHORT = {"seconds": 5, "all_seeds": False}
@@ -94,21 +90,27 @@ CASES = [
     *(family("sum", families.uniform, n, seconds=1, peers=()) for n in (20, 30, 50)),
     family("sum", families.uniform, 20),
     family("sum", families.uniform, 30),
-    family("sum", families.uniform, 50),
+    family("sum", families.uniform, 50, peers=()),
     family("sum", families.uniform, 100, seconds=30, peers=()),
-    family("sum", families.uniform, 200, seconds=120, peers=(), all_seeds=False),
-    family("sum", families.timing, 30),
+    family("sum", families.timing, 30, peers=()),
     family("sum", families.wishes, 30),
-    family("sum", families.clerkship, 600, 20),
+    family("sum", families.clerkship, 600, 20, peers=()),
     family("sum", families.camp, 6000, 60, 6, seconds=30, peers=()),
     *(family("first run", families.uniform, 30, seconds=s, first_run=True, peers=()) for s in (2, 10)),
     family("first run", families.clerkship, 180, 12, first_run=True, peers=()),
-    family("proof", families.uniform, 10, seconds=30),
-    family("proof", families.clerkship, 180, 12, seconds=30),
-    family("proof", families.camp, 600, 30, 4, seconds=30),
+    *(
+        family("first run", make, size, first_run=True, peers=(), all_seeds=False)
+        for make, size in ((families.year, 160), (families.project_week, 450))
+    ),
+    family("proof", families.uniform, 10, seconds=20),
+    family("proof", families.clerkship, 180, 12, seconds=20),
+    family("proof", families.camp, 600, 30, 4, seconds=20),
     family("proof", families.school, 2000, 60, 6),
     *(replace(case, options={"objective": "egalitarian"}) for case in _WORST_OFF),
-    *(replace(case, group="leximin", options={"objective": "leximin"}, peers=()) for case in _WORST_OFF),
+    *(
+        replace(case, group="leximin", options={"objective": "leximin"}, peers=(), all_seeds=False)
+        for case in _WORST_OFF
+    ),
     family("rules", families.pinned_clerkship, 180, 12),
     family("rules", families.paired_school, 400, 30, 6),
     family("rules", families.optional_school, 400, 30, 6),
@@ -131,10 +133,10 @@ CASES = [
     ),
     family("rotations", families.year, 160),
     family("rotations", families.year, 640, seconds=20),
-    family("rotations", families.residency, 36, peer_seconds=30),
+    family("rotations", families.residency, 36),
     family("rotations", families.residency, 108, seconds=20),
     family("rotations", families.project_week, 450),
-    family("rotations", families.project_week, 2000, seconds=30),
+    family("rotations", families.project_week, 2000, seconds=30, peers=()),
     *(
         case
         for make, size in ((families.year, 160), (families.residency, 36), (families.project_week, 450))

@@ -1,7 +1,7 @@
 """The runs as Markdown. A row's solvers ran on the same seeds. A cell gives the median, then the range."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from statistics import median
 
 from benchmarks.cases import CASES, OURS, Case
@@ -15,7 +15,10 @@ Runs = dict[str, dict]  # on one instance, by solver
 def render(rows: list[dict]) -> str:
     groups, found = defaultdict(list), instances(rows)
     for case in CASES:
-        groups[case.group] += _rows(case, [runs for (name, _), runs in found.items() if name == case.name])
+        seeds = [runs for (name, _), runs in found.items() if name == case.name]
+        if finished := [runs for runs in seeds if len(runs) == max(map(len, seeds))]:
+            peers = {f"{TITLES[peer]}, %": _peer_cell(peer, finished) for peer in finished[0] if peer != OURS}
+            groups[case.group].append(_row(case, finished) | peers)
     return "\n".join(markdown(group, lines) for group, lines in groups.items() if lines)
 
 
@@ -31,19 +34,6 @@ def share(value: float | None, runs: Runs) -> float:
     """Per cent of the LP's value or, with rules, of the least bound that any solver proved."""
     bounds = [run["bound"] for run in runs.values() if run["bound"] is not None]
     return 0 if value is None else 100 * value / (runs[OURS]["lp"] or min(bounds, default=value) or 1)
-
-
-def _rows(case: Case, seeds: list[Runs]) -> Iterator[dict[str, str]]:
-    """One for all the seeds, and before it one for those that the peers ran on, if those are fewer."""
-    shared = [runs for runs in seeds if len(runs) > 1 and len(runs) == max(map(len, seeds))]
-    if shared:
-        yield _row(case, shared) | {
-            f"{TITLES[peer]}, %": _peer_cell(case, peer, shared)
-            for peer in shared[0]
-            if peer != OURS and all(peer in runs for runs in shared)
-        }
-    if len(seeds) > len(shared):
-        yield _row(case, seeds)
 
 
 def _row(case: Case, seeds: list[Runs]) -> dict[str, str]:
@@ -71,15 +61,13 @@ def _row(case: Case, seeds: list[Runs]) -> dict[str, str]:
     }
 
 
-def _peer_cell(case: Case, peer: str, seeds: list[Runs]) -> str:
+def _peer_cell(peer: str, seeds: list[Runs]) -> str:
     """In bold if on any seed the peer has a better schedule, or an earlier proof."""
     theirs = [runs[peer] for runs in seeds]
     proofs = [run["seconds"] for run in theirs if run["status"] == "optimal"]
     cell = _spread((share(runs[peer]["value"], runs) for runs in seeds), 3)
     if all(run["value"] is None for run in theirs):
         cell = "none"
-    if case.peer_seconds and len(proofs) < len(theirs):
-        cell += f" in {case.peer_seconds:g} s"
     if proofs:
         cell += f", {len(proofs)} proved in {_spread(proofs, 1)} s"
     return f"**{cell}**" if any(_wins(runs[peer], runs[OURS]) for runs in seeds) else cell

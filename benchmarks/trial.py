@@ -23,7 +23,7 @@ def measure(case: Case, solver: str, seed: int, data: Path | None) -> dict:
         return _peer(case, solver, seed, data)
     problem = case.build(seed, data)
     row = _first_run(case, problem, seed) if case.first_run else _ours(case, problem, seed, data)
-    plain = case.group in _WITH_LP and not problem.rules
+    plain = case.group in _WITH_LP and not problem.rules and (problem.length == 1).all()
     return row | {"lp": call_in_child(_lp_value, problem, case.options) if plain else None}
 
 
@@ -63,7 +63,7 @@ def _peer(case: Case, solver: str, seed: int, data: Path | None) -> dict:
     from benchmarks import peers
 
     model = peers.natural_model(case.build(seed, data), **case.options)
-    limit, trace, started, proved, bound = case.limit(solver), [], math.inf, False, None
+    limit, trace, started, proved, bound = case.seconds, [], math.inf, False, None
 
     def found(value: float | None) -> None:
         nonlocal started

@@ -54,9 +54,9 @@ def test_a_row_compares_solvers_on_the_same_seeds():
     text = tables.render(
         [shared | {"solver": solver, "seed": seed, "value": value} for solver, seed, value in runs]
     )
-    beside, alone = text.splitlines()[-2:]
+    beside = text.splitlines()[-1]
     assert "| 1 | 90.000 |" in beside and "**95.000**" in beside
-    assert "| 1, 2 | 94.000 (90.000–98.000) |" in alone and "95.000" not in alone
+    assert "98.000" not in text  # the peer has yet to run on that seed
 
 
 def test_each_case_has_its_own_name():
