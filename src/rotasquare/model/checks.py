@@ -38,13 +38,9 @@ def whole_number(option: str, given: object, least: int) -> int:
 
 def several(given: Any) -> Iterable[Any]:
     """What takes one thing or many. A text is one thing, and None is none."""
-    return (
-        ()
-        if given is None
-        else given
-        if isinstance(given, Iterable) and not isinstance(given, str)
-        else [given]
-    )
+    if given is None:
+        return ()
+    return given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def is_number(given: object) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from rotasquare.engines.best_response.rows import Rows
 from rotasquare.engines.best_response.tolls import Movers, shared_tolls
 from rotasquare.engines.budget import Budget
-from rotasquare.engines.instance.constraints import Constraint, Count, SameCell
+from rotasquare.engines.instance.constraints import Count, SameCell
 from rotasquare.engines.instance.instance import Instance, joined_counts, teams_of
 from rotasquare.engines.instance.weights import LATER_TIERS, typical_steps
 from rotasquare.engines.stage import Stage
@@ -73,13 +73,13 @@ class _Crowd:
         self._gains[:, :, -1] = -_NEVER * limits.round_due
 
         constraints = [one for one in joined_counts(task.constraints) if one.penalty != 0]
-        self._teams = teams_of(
-            agents, [one for one in instance.of_kind(SameCell) if _binds_a_team(one, instance)]
-        )
+        together = [one for one in instance.of_kind(SameCell) if _binds_a_team(one, instance)]
+        self._teams = teams_of(agents, together)
         self._sizes = np.bincount(self._teams)[self._teams]
         counts = [one for one in constraints if isinstance(one, Count)]
         self._rows = Rows(counts, self._teams, instance.shape, step)
-        others = [one for one in constraints if not _binds_a_team(one, instance)]
+        kept_by_teams = set(together)
+        others = [one for one in constraints if one not in kept_by_teams]
         self._tolls = list(shared_tolls(instance, others, step))
         self._grid = np.full((agents, rounds), self._idle)
         for toll in self._tolls:
@@ -155,7 +155,5 @@ class _Crowd:
         return np.asarray(rows[:, :, None] == np.arange(self._idle + 1))
 
 
-def _binds_a_team(one: Constraint, instance: Instance) -> bool:
-    return (
-        isinstance(one, SameCell) and one.hard and bool((instance.present & one.rounds)[one.involved].all())
-    )
+def _binds_a_team(one: SameCell, instance: Instance) -> bool:
+    return one.hard and bool((instance.present & one.rounds)[one.involved].all())

@@ -69,7 +69,7 @@ class Seats:
             self._prices += _PRICE_RATE * pace * (wanted - self._prices)
 
     def _counted(self, placements: Floats | Mask) -> Floats:
-        flat = placements.reshape(len(placements), -1).astype(np.float64)
+        flat = np.asarray(placements, np.float64).reshape(len(placements), -1)
         return flat if self._windows is None else flat @ self._windows.T
 
     def _tolls(self, with_one: Floats, without: Floats, stiffness: float) -> Floats:
